@@ -1,5 +1,6 @@
 /** The program's functions as data: their code, their closures, and the cells that closures share. */
 import { type AnyFunction, append, Stamp } from "./primordials.js";
+import { recording, spoil } from "./traces/tracers.js";
 
 /** The value of a variable in its temporal dead zone, and the end of an iteration. */
 export const UNSET = Symbol("unset");
@@ -30,10 +31,14 @@ export function defineCode(make: AnyFunction, resume: Code["resume"], text: () =
   return codes[codes.length - 1];
 }
 
-/** A place at which a function of the runtime itself can be resumed. Its frames hold a value if `resume` takes one. */
-export function defineSite(resume: (value: never) => unknown): number {
+/**
+ * A place at which a function of the runtime itself can be resumed. Its frames hold a value if `resume` takes one.
+ * `takesTracers` says that it is written to meet them, in that value and in all that the value holds.
+ */
+export function defineSite(resume: (value: never) => unknown, { takesTracers = false } = {}): number {
   const fromFrame: Code["resume"] = resume.length === 0 ? (resume as () => unknown) : (frames, start): unknown => resume(frames[start + 1] as never);
-  append(sites, defineCode(resume, fromFrame, () => ""));
+  const guarded: Code["resume"] = (frames, start) => (recording.active ? spoil() : fromFrame(frames, start));
+  append(sites, defineCode(resume, takesTracers ? fromFrame : guarded, () => ""));
   append(frameSizes, 1 + resume.length);
   return sites.length - 1;
 }

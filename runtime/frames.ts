@@ -31,8 +31,8 @@ export const stack = new Stack();
 const CONSTRUCT = defineSite((constructed) => {
   const result = resumed();
   return isObject(result) ? result : constructed;
-});
-const DISCARD = defineSite(() => void resumed());
+}, { takesTracers: true });
+const DISCARD = defineSite(() => void resumed(), { takesTracers: true });
 
 export function clearStack(): void {
   stack.height = stack.savedEnd = stack.waitingStart = stack.waitingEnd = stack.nearestCount = stack.dropped = 0;

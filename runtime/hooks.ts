@@ -7,11 +7,15 @@ import { isBelow } from "./draws/questions.js";
 import { finiteMeanOf } from "./draws/summary.js";
 import { suspend } from "./frames.js";
 import { withOriginalBuiltIns } from "./heap/base.js";
+import { atLeast, atMost, greater, identical } from "./helpers/operators.js";
 import { problemWithCount, problemWithOptions, problemWithProbability, problemWithReward, problemWithWeights } from "./hook-arguments.js";
 import { abandon, type Choice, machine, restart } from "./machine.js";
 import { refuse } from "./places.js";
 import { append, copyOf, isArray } from "./primordials.js";
 import { admitRareEvent, RareEvent } from "./rare.js";
+import { isTracer, pinned } from "./traces/tracers.js";
+
+const TRACEABLE = { takesTracers: true };
 
 function accept(problem: string | undefined): void {
   if (problem) refuse(problem, "Correct the argument. This call is reached on some path, if perhaps a rare one.");
@@ -24,16 +28,16 @@ function gate(observed = !machine.clocked): boolean {
 }
 
 /** Defines what a hook does after its gate, and returns a function that passes the gate and then does it. */
-export function gated<T>(self: () => unknown, decide: (argument: T) => unknown): (argument: T) => unknown {
-  const site = defineSite(decide);
+export function gated<T>(self: () => unknown, decide: (argument: T) => unknown, options?: typeof TRACEABLE): (argument: T) => unknown {
+  const site = defineSite(decide, options);
   return (argument) => (gate() ? suspend(self(), site, argument) : decide(argument));
 }
 
-class Coin implements Choice {
+export class Coin implements Choice {
   readonly width = 2;
   readonly nondeterministic = false;
 
-  constructor(private readonly p: number) {}
+  constructor(readonly p: number) {}
 
   get hook(): Choice["hook"] {
     return { code: "f", describe: (index) => `flip(${this.p}) is ${index === 0}` };
@@ -108,31 +112,34 @@ class Weights implements Choice {
 
 export const pick = (choice: Choice): number => (choice.width === 1 ? 0 : machine.scheduler.decide(choice));
 
-const RANDOM = defineSite(() => machine.scheduler.random());
+const RANDOM = defineSite(() => machine.scheduler.random(), TRACEABLE);
 export const { random } = {
   random(): unknown {
     return gate() ? suspend(random, RANDOM) : machine.scheduler.random();
   },
 };
 
-const toss = gated(() => flip, (p: number) => p === 1 || (p > 0 && pick(new Coin(p)) === 0));
+/** The chance may stay a tracer, so that one trace serves for every value of it. */
+const toss = gated(() => flip, (p: number) => identical(p, 1) || (greater(p, 0) && pick(new Coin(p)) === 0), TRACEABLE);
 function flip(given: unknown = 0.5): unknown {
+  if (isTracer(given) && atLeast(given as number, 0) && atMost(given as number, 1)) return toss(given as number);
   const p = concrete(given, "a probability");
   accept(problemWithProbability(p));
   return toss(p as number);
 }
 
-const roll = gated(() => randomInt, (n: number) => pick(new Uniform(n, false)));
+const roll = gated(() => randomInt, (n: number) => pick(new Uniform(pinned(n), false)), TRACEABLE);
 function randomInt(given: unknown): unknown {
   const n = concrete(given, "a count");
   accept(problemWithCount(n));
   return roll(n as number);
 }
 
-const spin = gated(() => weighted, (weights: readonly number[]) => {
+const spin = gated(() => weighted, (weights: number[]) => {
+  for (let i = 0; i < weights.length; i++) weights[i] = pinned(weights[i]);
   const choice = new Weights(weights);
   return choice.indices[pick(choice)];
-});
+}, TRACEABLE);
 function weighted(given: unknown): unknown {
   const weights = isArray(given) ? copyOf<unknown>(given) : given;
   if (isArray(weights)) for (let i = 0; i < weights.length; i++) weights[i] = concrete(weights[i], "a weight");
@@ -140,13 +147,14 @@ function weighted(given: unknown): unknown {
   return spin(weights as number[]);
 }
 
-const schedule = gated(() => choose, (options: number | readonly unknown[]) => {
+const schedule = gated(() => choose, (given: number | readonly unknown[]) => {
+  const options = pinned(given);
   const items = typeof options === "number" ? undefined : options;
   const count = items ? items.length : (options as number);
   if (count > 1) machine.epoch++;
   const index = pick(new Uniform(count, true, items));
   return items ? items[index] : index;
-});
+}, TRACEABLE);
 function choose(given: unknown): unknown {
   const options = concrete(given, "a count");
   accept(problemWithOptions(options));
@@ -154,12 +162,12 @@ function choose(given: unknown): unknown {
   return schedule(options as number | unknown[]);
 }
 
-const risk = gated(() => rare, (level: number) => pick(new RareEvent(level)) === 1);
+const risk = gated(() => rare, (level: number) => pick(new RareEvent(pinned(level))) === 1, TRACEABLE);
 function rare(level: unknown = 1): unknown {
   return risk(admitRareEvent(level));
 }
 
-const STEP = defineSite(() => undefined);
+const STEP = defineSite(() => undefined, TRACEABLE);
 function step(): undefined {
   if (!machine.clocked) restart({ clocked: true });
   return gate(true) ? suspend(step, STEP) : undefined;

@@ -1,4 +1,5 @@
 /** The registers of the running program. Instrumented code knows this object as `$`. */
+import { isNativeError } from "node:util/types";
 import type { Place } from "../instrument/refusal.js";
 import type { Draw } from "./draws/draw.js";
 import { NativeRangeError } from "./primordials.js";
@@ -64,6 +65,8 @@ class Machine {
   careful = false;
   /** Whether anything was written since this was last cleared. */
   wrote = false;
+  /** Whether the program has caught an `Error` since this was last cleared. */
+  caughtError = false;
   /** What a resumed site receives. */
   value: unknown = undefined;
   threw = false;
@@ -144,6 +147,7 @@ export function leave<T>(depth: number, value: T): T {
 export function caught(depth: number, error: unknown): unknown {
   if (machine.unwinding) abandon();
   machine.depth = depth;
+  machine.caughtError ||= isNativeError(error);
   return error;
 }
 

@@ -7,7 +7,7 @@ import { type Place, Refusal } from "../instrument/refusal.js";
 import { type Atoms, INTERRUPTED } from "./atoms.js";
 import { halving } from "./draws/halving.js";
 import { findGrowing } from "./growth.js";
-import { Reader } from "./heap/bytes.js";
+import { Reader, type Writer } from "./heap/bytes.js";
 import { Decoder } from "./heap/decoder.js";
 import { Encoder } from "./heap/encoder.js";
 import type { LoadedProgram } from "./loading.js";
@@ -22,6 +22,11 @@ import { End, execute, rewind } from "./run.js";
 import { States } from "./states.js";
 import { Stepper, Stop } from "./stepper.js";
 import { TaskViews } from "./task-views.js";
+import { Traces } from "./traces/index.js";
+import { fillIn } from "./traces/layouts.js";
+import { Recorder } from "./traces/recorder.js";
+import type { Step } from "./traces/steps.js";
+import { registers } from "./traces/tracers.js";
 
 const enum Form { Checkpoint, Trail, Final }
 
@@ -33,6 +38,7 @@ const NOTABLE_SHARE = 1 / 4;
 export class ProgramModel implements Model {
   readonly results = new Results();
   readonly losses = new MergeLosses();
+  readonly traces: Traces;
   growing: readonly Growing[] = [];
   halving: Place | undefined = undefined;
   private readonly states = new States();
@@ -57,6 +63,7 @@ export class ProgramModel implements Model {
     interrupted: () => boolean,
   ) {
     this.stepper = new Stepper(interrupted, rewards);
+    this.traces = new Traces(() => new Recorder(this.stepper, atoms, interrupted));
     program.restart();
     this.writeCheckpoint();
     this.states.add(0);
@@ -93,12 +100,15 @@ export class ProgramModel implements Model {
   }
 
   expand(state: number, row: Row): boolean {
-    this.open(state);
+    const { reader, traces } = this;
+    const isCheckpoint = this.open(state);
     try {
-      return this.fill(row);
+      if (!this.fill(row, isCheckpoint ? traces.enter(reader) : undefined)) return false;
     } finally {
       this.states.flush(row.targets);
     }
+    if (isCheckpoint && !row.continues) traces.learn(reader, this.start, row);
+    return true;
   }
 
   /** Numbers the state in which a run from outside is suspended, if it can be saved. `reach` brings that run there again. */
@@ -141,10 +151,14 @@ export class ProgramModel implements Model {
     return this.states.bytes + this.states.size * overhead;
   }
 
-  private fill(row: Row): boolean {
+  /** `entered` is where the state's traces branch, if it has any. */
+  private fill(row: Row, entered: Step | undefined): boolean {
     const { firstPiece, stepper } = this;
-    if (!this.follow(row, 0)) return false;
-    const { choice, gatesBeforeChoice } = stepper;
+    if (!(entered && this.followTrace(entered, row, 0)) && !this.follow(row, 0)) return false;
+    const choice = entered ? this.traces.choiceAt(entered) : stepper.choice;
+    const { gatesBeforeChoice } = stepper;
+    row.continues = false;
+    row.share = 1;
     row.nondeterministic = choice?.nondeterministic ?? false;
     row.rareLevel = choice?.rareLevel ?? 0;
     row.width = row.probabilities[0] = 1;
@@ -152,6 +166,7 @@ export class ProgramModel implements Model {
 
     const pieces = choice.width - firstPiece <= MAX_WIDTH ? choice.width - firstPiece : MAX_WIDTH - 1;
     for (let i = 1; i < pieces; i++) {
+      if (entered && this.followTrace(entered, row, i)) continue;
       if (!this.follow(row, i)) return false;
       if (stepper.choice?.width !== choice.width) throw notRepeatable();
     }
@@ -167,8 +182,8 @@ export class ProgramModel implements Model {
     return true;
   }
 
-  /** Follows a state's trail back to its checkpoint. */
-  private open(state: number): void {
+  /** Follows a state's trail back to its checkpoint, and returns whether that is the state itself. */
+  private open(state: number): boolean {
     const { reader, stepper } = this;
     stepper.trailLength = stepper.trailGates = stepper.delays = this.firstPiece = this.rewards.paid = 0;
     this.parent = state;
@@ -188,6 +203,7 @@ export class ProgramModel implements Model {
       link = parent;
     }
     this.start = reader.at;
+    return link === state;
   }
 
   private run(piece: number, halts: boolean): End {
@@ -204,14 +220,28 @@ export class ProgramModel implements Model {
     return machine.value;
   };
 
+  /** Returns false if the transition has no trace. */
+  private followTrace(entered: Step, row: Row, position: number): boolean {
+    const ending = this.traces.follow(entered, position);
+    if (ending === undefined) return false;
+    for (let i = 0; i < row.rewardCount; i++) row.rewards[position * row.rewardCount + i] = ending.rewards[i];
+    if (ending.template === undefined) row.targets[position] = ending.finalState;
+    else {
+      fillIn(ending.template, registers, this.beginCheckpoint());
+      this.states.enqueue(ending.flags, ending.labels, row.targets, position);
+    }
+    return true;
+  }
+
   /** Takes the transition at one position of the row. Returns false if a budget interrupted it. */
   private follow(row: Row, position: number): boolean {
+    this.traces.ran++;
     const end = this.run(this.firstPiece + position, !machine.plan.snapshots);
     const { stop, caughtUp, observed } = this.stepper;
     this.rewards.pay(row.rewards, position);
     const isSaved = end === End.Suspended && caughtUp && this.writeCheckpoint();
     let state = 0;
-    if (isSaved && !(observed && this.atoms.readState)) this.states.enqueue(observed ? OBSERVED : 0, row.targets, position);
+    if (isSaved && !(observed && this.atoms.readState)) this.states.enqueue(observed ? OBSERVED : 0, 0, row.targets, position);
     else if (stop === Stop.Interrupted) state = NO_STATE;
     else row.targets[position] = state = stop === Stop.Gate && caughtUp ? this.addAtGate(end, isSaved) : this.addOther(end);
     rewind();
@@ -231,8 +261,14 @@ export class ProgramModel implements Model {
     rewind();
   }
 
+  private beginCheckpoint(): Writer {
+    const writer = this.states.begin();
+    writer.word(Form.Checkpoint);
+    return writer;
+  }
+
   private writeCheckpoint(): boolean {
-    this.states.begin().word(Form.Checkpoint);
+    this.beginCheckpoint();
     this.encoder.state();
     return this.encoder.opaque === undefined;
   }

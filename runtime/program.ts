@@ -38,6 +38,8 @@ export interface Plan {
   readonly eagerIntegers?: boolean;
   /** Set in a simulation and its replays: random bytes and UUIDs are drawn when they are made. */
   readonly eagerBytes?: boolean | undefined;
+  /** Which transitions have their traces recorded. By default, as many as seem to pay. */
+  readonly traces?: "none" | "all" | undefined;
   /** A call of `rare()` is refused unless this is set. If it is "awaited", the check begins again with "explored". */
   readonly rareEvents?: "awaited" | "explored" | undefined;
 }

@@ -11,7 +11,7 @@ export class Rewards {
   /** Calls for a counted reward since the checkpoint. The first `paid` of them belong to earlier transitions. */
   calls = 0;
   paid = 0;
-  private readonly count: number;
+  readonly count: number;
   /** Compensated sums, whose error does not grow with the number of calls. */
   private readonly sums: Float64Array;
   private readonly lost: Float64Array;

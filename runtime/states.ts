@@ -12,7 +12,7 @@ export class States {
   readonly labels = new Column(Int32Array);
   readonly outcomes = new Column(Int32Array);
   private store = new StateStore();
-  /** Per queued state: where its words end, its hash, its flags, and its place in the row. */
+  /** Per queued state: where its words end, its hash, its flags with its place in the row, and its labels. */
   private readonly queue = new Int32Array(4 * BATCH);
   private queued = 0;
   /** In words, where the queued states end. */
@@ -33,18 +33,18 @@ export class States {
 
   add(flags: number): number {
     const end = this.writer.finish();
-    return this.intern(this.mark, end, hashOf(this.writer.words, this.mark, end), flags);
+    return this.intern(this.mark, end, hashOf(this.writer.words, this.mark, end), flags, 0);
   }
 
   /** As `add`, but the number arrives in `targets[position]` by the next `flush`. Looking states up together is faster. */
-  enqueue(flags: number, targets: Int32Array, position: number): void {
+  enqueue(flags: number, labels: number, targets: Int32Array, position: number): void {
     const { queue } = this;
     const at = 4 * this.queued++;
     const end = this.writer.finish();
     queue[at] = end;
     queue[at + 1] = hashOf(this.writer.words, this.mark, end);
-    queue[at + 2] = flags;
-    queue[at + 3] = position;
+    queue[at + 2] = (position << 8) | flags;
+    queue[at + 3] = labels;
     this.mark = end;
     if (this.queued === BATCH) this.flush(targets);
   }
@@ -56,14 +56,17 @@ export class States {
     for (let at = 0; at < end; at += 4) prefetched |= store.prefetch(queue[at + 1]);
     this.prefetched = prefetched & 1;
     this.queued = this.mark = 0;
-    for (let at = 0, from = 0; at < end; from = queue[at], at += 4) targets[queue[at + 3]] = this.intern(from, queue[at], queue[at + 1], queue[at + 2]);
+    for (let at = 0, from = 0; at < end; from = queue[at], at += 4) {
+      targets[queue[at + 2] >> 8] = this.intern(from, queue[at], queue[at + 1], queue[at + 2] & 255, queue[at + 3]);
+    }
   }
 
-  private intern(from: number, to: number, hash: number, flags: number): number {
+  private intern(from: number, to: number, hash: number, flags: number, labels: number): number {
     const { size } = this.store;
     const state = this.store.intern(this.writer.words, from, to, hash);
     if (state !== size) return state;
     this.flags.set(state, flags);
+    if (labels !== 0) this.labels.set(state, labels);
     this.bytes += 4 * (to - from);
     return state;
   }

@@ -4,6 +4,7 @@
  */
 import { machine, restart } from "../machine.js";
 import { refuse } from "../places.js";
+import { pinned } from "../traces/tracers.js";
 import type { CurveName } from "./curves.js";
 import { settle } from "./integers.js";
 import { IDENTITY, type Linear } from "./linear.js";
@@ -151,7 +152,7 @@ export function refuseDigits(use: string): never {
   );
 }
 
-/** Returns any value but a draw. A discrete one is split into its values. */
+/** Returns any value but a draw or a tracer. A discrete draw is split into its values. */
 export function concrete(value: unknown, use: string): unknown {
-  return !isDraw(value) ? value : isDiscrete(value) ? settle(value) : refuseDigits(use);
+  return !isDraw(value) ? pinned(value) : isDiscrete(value) ? settle(value) : refuseDigits(use);
 }

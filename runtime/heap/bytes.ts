@@ -1,4 +1,5 @@
 /** Writing and reading the integers that a state is made of. */
+import { MOST_NUMBER_BYTES, putNumber, putWord } from "./numbers.js";
 
 const { ArrayBuffer, Uint8Array: Bytes, Int32Array: Words } = globalThis;
 
@@ -16,11 +17,12 @@ export class Writer {
   }
 
   word(value: number): void {
-    const bytes = this.reserve(5);
-    let at = this.length;
-    for (; value > 127; value >>>= 7) bytes[at++] = value | 128;
-    bytes[at++] = value;
-    this.length = at;
+    this.length = putWord(this.reserve(5), this.length, value);
+  }
+
+  /** A number of the program's. */
+  number(value: number): void {
+    this.length = putNumber(this.reserve(MOST_NUMBER_BYTES), this.length, value);
   }
 
   /** For integers up to 2^53. */

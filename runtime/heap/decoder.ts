@@ -11,19 +11,23 @@ import {
 import { base, type BaseObject, touchEntry } from "./base.js";
 import type { Reader } from "./bytes.js";
 import { Cursor, seekInCollection, Walk } from "./cursor.js";
-import { Body, forms, Other, scratch, Special, strings, Tag } from "./format.js";
+import { Body, forms, Other, Special, strings, Tag } from "./format.js";
 import { HOLE, type Image, isRegular, writeImage } from "./image.js";
 import { ARRAY, CLOSURE, type Kind, kinds, nativePrototypes, ORDINARY } from "./kinds.js";
+import { readDouble, smallOfWord } from "./numbers.js";
 import { resetPrivates } from "./privates.js";
 import { Shape, shapes } from "./shapes.js";
 
 const { fromCharCode } = String;
 
+/** A plain object is known by its shape. */
+type Decoded = Exclude<Body, Body.Object> | Kind | Shape;
+
 export class Decoder {
   /** How many lazy draws have been read so far. */
   variables = 0;
   private readonly met: unknown[] = [];
-  private readonly bodies: (Body | Kind | Shape)[] = [];
+  private readonly bodies: Decoded[] = [];
   private count = 0;
   /** Work that must wait until plain objects are filled: it may put setters in their way, or iterate over them. */
   private images: [object, Kind, Image, boolean][] = [];
@@ -42,8 +46,16 @@ export class Decoder {
   }
 
   /** How an object was decoded, if it had this number. */
-  bodyOf(object: object, number: number): Body | Kind | Shape | undefined {
+  bodyOf(object: object, number: number): Decoded | undefined {
     return number < this.count && this.met[number] === object ? this.bodies[number] : undefined;
+  }
+
+  /** Visits the cells, arrays and objects of the last state that have only such properties as assignment makes. */
+  forEachPlain(visit: (object: object) => void): void {
+    for (let i = 0; i < this.count; i++) {
+      const body = this.bodies[i];
+      if (body instanceof Shape || body === Body.Cell || body === Body.Array || body === Body.Instance) visit(this.met[i] as object);
+    }
   }
 
   private finish(): void {
@@ -67,7 +79,7 @@ export class Decoder {
     append(this.images, [entry.value, kind!, image, staysRegular]);
   }
 
-  private meet<T>(value: T, body: Body | Kind | Shape): T {
+  private meet<T>(value: T, body: Decoded): T {
     this.met[this.count] = value;
     this.bodies[this.count++] = body;
     return value;
@@ -75,7 +87,7 @@ export class Decoder {
 
   value(): unknown {
     const word = this.input.word();
-    return (word & 1) === 0 ? (word >>> 2) ^ -((word >>> 1) & 1) : this.tagged(word);
+    return (word & 1) === 0 ? smallOfWord(word) : this.tagged(word);
   }
 
   /** The hottest loop of all. It reads the commonest integers itself, with its position in a local. */
@@ -94,7 +106,7 @@ export class Decoder {
         word = input.word();
         at = input.at;
       }
-      if ((word & 1) === 0) into[i] = (word >>> 2) ^ -((word >>> 1) & 1);
+      if ((word & 1) === 0) into[i] = smallOfWord(word);
       else {
         input.at = at;
         const value = this.tagged(word);
@@ -129,10 +141,7 @@ export class Decoder {
       case Special.Text: return this.characters();
       case Special.BigInt: return toBigInt(this.characters());
       case Special.RegisteredSymbol: return registeredSymbol(this.value() as string);
-      case Special.Double:
-        scratch.halves[0] = this.input.word();
-        scratch.halves[1] = this.input.word();
-        return scratch.double[0];
+      case Special.Double: return readDouble(this.input);
     }
   }
 
@@ -175,7 +184,7 @@ export class Decoder {
     }
   }
 
-  private body(object: object, body: Body | Kind | Shape): void {
+  private body(object: object, body: Decoded): void {
     if (body instanceof Shape) return body.builder.fill(object, this);
     switch (body) {
       case Body.None: return;
@@ -183,7 +192,6 @@ export class Decoder {
       case Body.Array: return this.elements(object as unknown[]);
       case Body.Instance: return this.instance(object);
       case Body.Cursor: return this.cursor(object as Cursor);
-      case Body.Object: throw new Error("a plain object has a shape");
       default: {
         const image = this.list();
         if (body === CLOSURE) Closure.alter(object);

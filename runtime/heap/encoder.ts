@@ -8,13 +8,16 @@ import {
   type AnyFunction, arrayPrototype, getOwnPropertyDescriptor, getOwnPropertySymbols, getPrototypeOf, getterOf, hasOwn, is, isArray, isExtensible,
   keyFor, keys as enumerableKeys, objectPrototype, ownKeys, SafeMap, SafeWeakMap, toObject, uncurry,
 } from "../primordials.js";
+import { Op } from "../traces/steps.js";
+import { areTraced, isTracer, recording, test } from "../traces/tracers.js";
 import { base, type BaseObject } from "./base.js";
 import type { Writer } from "./bytes.js";
 import { Cursor, positionInCollection, Walk } from "./cursor.js";
 import type { Decoder } from "./decoder.js";
-import { Body, forms, MAX_SHARED_LENGTH, MAX_SHARED_STRINGS, Other, scratch, Special, strings, Tag } from "./format.js";
-import { checkRegular, HOLE, readImage, sameImages, SURELY_DENSE } from "./image.js";
+import { Body, forms, MAX_SHARED_LENGTH, MAX_SHARED_STRINGS, Other, Special, strings, Tag } from "./format.js";
+import { checkRegular, HOLE, type Image, readImage, sameImages, SURELY_DENSE } from "./image.js";
 import { ARRAY, isPlainChain, type Kind, kindOf, kinds, ORDINARY, proxies } from "./kinds.js";
+import { isSmall, wordOfSmall } from "./numbers.js";
 import { privatesOf } from "./privates.js";
 import { EMPTY_SHAPE, Shape } from "./shapes.js";
 
@@ -24,12 +27,11 @@ const formIds = new SafeWeakMap<object, number>();
 /** Up to here a scan finds an object faster than a map does. */
 const FEW = 24;
 
-const isSmall = (value: unknown): value is number => typeof value === "number" && (value << 3) >> 3 === value && (value !== 0 || 1 / value > 0);
-const wordOf = (small: number): number => ((small << 1) ^ (small >> 31)) << 1;
-
 export class Encoder {
   /** An object whose state cannot be read, if the last state had one. Its bytes are then of no use. */
   opaque: object | undefined = undefined;
+  /** Told of each tracer, which takes no bytes. */
+  onTracer: ((tracer: object) => void) | undefined = undefined;
   private readonly met: unknown[] = [];
   private readonly bodies: (Body | Kind)[] = [];
   private count = 0;
@@ -73,6 +75,7 @@ export class Encoder {
   private change(entry: BaseObject): void {
     const image = entry.read();
     const original = entry.original!;
+    if (recording.active) settleUnchanged(image, original);
     if (sameImages(image, original)) return;
     this.out.word(entry.id + 1);
     this.out.word(image.length);
@@ -90,7 +93,7 @@ export class Encoder {
   }
 
   private value(value: unknown): void {
-    if (isSmall(value)) this.out.word(wordOf(value));
+    if (isSmall(value)) this.out.word(wordOfSmall(value));
     else this.other(value);
   }
 
@@ -101,7 +104,7 @@ export class Encoder {
     let at = out.length;
     for (let i = from; i < to; i++) {
       const value = list[i];
-      const word = isSmall(value) ? wordOf(value) : 1 << 14;
+      const word = isSmall(value) ? wordOfSmall(value) : 1 << 14;
       if (word < 1 << 7) bytes[at++] = word;
       else if (word < 1 << 14) {
         bytes[at++] = word | 128;
@@ -117,7 +120,7 @@ export class Encoder {
   }
 
   private other(value: unknown): void {
-    if (typeof value === "number") this.double(value);
+    if (typeof value === "number") this.out.number(value);
     else if (typeof value === "object") {
       if (value === null) this.tag(Tag.Special, Special.Null);
       else if (!this.familiar(value) && !this.known(value)) this.object(value);
@@ -131,13 +134,6 @@ export class Encoder {
       this.tag(Tag.Special, Special.BigInt);
       this.characters(`${value as bigint}`);
     }
-  }
-
-  private double(value: number): void {
-    this.tag(Tag.Special, Special.Double);
-    scratch.double[0] = value === value ? value : NaN;
-    this.out.word(scratch.halves[0]);
-    this.out.word(scratch.halves[1]);
   }
 
   private string(text: string): void {
@@ -204,6 +200,7 @@ export class Encoder {
   }
 
   private object(object: object): void {
+    if (isTracer(object)) return this.onTracer!(object);
     if (proxies.any && isProxy(object)) return this.general(object);
     const prototype = getPrototypeOf(object);
     if (prototype === Cell.prototype) return this.begin(Tag.Cell, 0, object, Body.Cell);
@@ -328,6 +325,13 @@ export class Encoder {
       this.value(keys[i]);
       this.value((object as Record<PropertyKey, unknown>)[keys[i]]);
     }
+  }
+}
+
+/** Whether a tracer is written depends on its value, so the trace must test that. */
+function settleUnchanged(image: Image, original: Image): void {
+  for (let i = 0; i < image.length && i < original.length; i++) {
+    if (areTraced(image[i], original[i]) && test(Op.Same, image[i], original[i])) image[i] = original[i];
   }
 }
 

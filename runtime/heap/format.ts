@@ -18,9 +18,6 @@ export const enum Other { Instance, Closure, Constructor, Cursor, Draw, Variable
 /** How the contents of a numbered object are written. A `Kind` in its place stands for the object's whole image. */
 export const enum Body { None, Cell, Array, Object, Instance, Cursor }
 
-export const scratch = { double: new Float64Array(1), halves: new Uint32Array(0) };
-scratch.halves = new Uint32Array(scratch.double.buffer);
-
 /** Numbers things that many states share. Equal keys get equal numbers. */
 export class Table<T> {
   readonly items: T[] = [];

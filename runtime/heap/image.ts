@@ -127,6 +127,16 @@ export function writeImage(object: object, kind: Kind, image: Image, trusted = f
   return written && setPrototypeOf(object, image[0] as object | null) && (image[1] === CLOSED ? preventExtensions(object) : isExtensible(object));
 }
 
+/** Where the image of a regular object has the values of its elements, properties and private members. */
+export function valuePositions(image: Image): number[] {
+  const positions: number[] = [];
+  let at = 3;
+  for (let left = image[2] as number; left > 0; left--) append(positions, at++);
+  for (let left = image[at++] as number; left > 0; left--, at += 3) append(positions, at + 2);
+  for (let left = image[at++] as number; left > 0; left--, at += 2) append(positions, at + 1);
+  return positions;
+}
+
 function endOfProperties(image: Image, start: number): number {
   let at = start + 1;
   for (let left = image[start] as number; left > 0; left--) at += (image[at + 1] as number) & ACCESSOR ? 4 : 3;

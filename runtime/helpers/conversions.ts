@@ -3,6 +3,7 @@ import { isDraw } from "../draws/draw.js";
 import { machine } from "../machine.js";
 import { mutators, standIns } from "../natives/stand-ins.js";
 import { type AnyFunction, call, isObject, NativeTypeError } from "../primordials.js";
+import { pinned } from "../traces/tracers.js";
 
 const TO_PRIMITIVE = Symbol.toPrimitive;
 
@@ -16,12 +17,12 @@ export function toPrimitive(value: unknown, hint: "default" | "number" | "string
   const own = methods[TO_PRIMITIVE];
   if (own != null) {
     if (typeof own !== "function") throw new NativeTypeError("Symbol.toPrimitive is not a function");
-    const result: unknown = call(guarded(own), value, hint);
+    const result: unknown = pinned(call(guarded(own), value, hint));
     if (!isObject(result) || isDraw(result)) return result;
   }
   for (let attempt = 0; own == null && attempt < 2; attempt++) {
     const method = methods[(attempt === 0) === (hint === "string") ? "toString" : "valueOf"];
-    const result: unknown = typeof method === "function" ? call(guarded(method), value) : value;
+    const result: unknown = typeof method === "function" ? pinned(call(guarded(method), value)) : value;
     if (!isObject(result) || isDraw(result)) return result;
   }
   throw new NativeTypeError("Cannot convert object to primitive value");

@@ -10,6 +10,7 @@ import {
   type AnyFunction, append, call, getPrototypeOf, isArray, isObject, isView, iteratorSymbol, SafeMap, toObject, toString, uncurry,
 } from "../primordials.js";
 import { fail } from "./objects.js";
+import { truthy } from "./operators.js";
 
 interface Shortcut {
   readonly walk: Walk;
@@ -82,7 +83,7 @@ export function iteratorResult(result: unknown): IteratorResult<unknown> {
 }
 
 function unpack(cursor: Cursor, result: IteratorResult<unknown>, wanted = true): unknown {
-  if (result.done) return UNSET;
+  if (truthy(result.done)) return UNSET;
   const value: unknown = wanted ? result.value : undefined;
   cursor.done = false;
   return value;

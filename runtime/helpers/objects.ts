@@ -10,6 +10,7 @@ import {
   type AnyFunction, construct, defineData, defineProperty, get, getOwnPropertyDescriptor, getOwnPropertySymbols, getPrototypeOf,
   getterOf, isObject, NativeReferenceError, NativeTypeError, newSymbol, objectPrototype, ownKeys, set, setPrototypeOf, toObject, toString,
 } from "../primordials.js";
+import { isTracer, spoil } from "../traces/tracers.js";
 import { toKey } from "./conversions.js";
 import { ready, setCell, writeKeyed, writeNamed, writeOddly } from "./writes.js";
 
@@ -82,8 +83,8 @@ export function requireNew(newTarget: unknown, name: string): void {
   if (newTarget === undefined) fail(`Class constructor ${name} cannot be invoked without 'new'`);
 }
 
-/** `new` ignores a number that the constructor returns, but would take a draw for an object. */
-export const constructed = (made: unknown): unknown => concrete(made, "the result of a constructor");
+/** `new` ignores a number that the constructor returns, but would take a draw or a tracer for an object. */
+export const constructed = (made: unknown): unknown => (isTracer(made) ? spoil() : concrete(made, "the result of a constructor"));
 
 export function bindThis(self: Cell, instance: object): void {
   if (self.value !== UNSET) throw new NativeReferenceError("Super constructor may only be called once");

@@ -1,10 +1,12 @@
-/** Guarded operators. Each has a fast path for plain numbers, and otherwise lets a draw through. */
+/** Guarded operators. Each has a fast path for plain numbers, and otherwise lets a draw or a tracer through. */
 import * as real from "../draws/arithmetic.js";
 import { concrete, isDraw, type Real } from "../draws/draw.js";
 import * as bits from "../draws/residues.js";
 import { isUuid } from "../draws/uuid.js";
 import { machine } from "../machine.js";
 import { isObject, isSafeInteger } from "../primordials.js";
+import { Op } from "../traces/steps.js";
+import { areTraced, compute, isTracer, pinned, recording, spoil, test } from "../traces/tracers.js";
 import { toPrimitive } from "./conversions.js";
 
 /** To the type checker every operand is a number. At run time it is anything, and the native operator decides. */
@@ -12,20 +14,24 @@ type Operand = number;
 
 const primitive = (value: unknown, hint: "default" | "number" = "number"): Operand => toPrimitive(value, hint) as Operand;
 
-export function toNumeric(value: Operand): unknown {
-  if (typeof value === "number") return value;
+function numeric(value: unknown): Operand {
   const x = primitive(value);
   return typeof x === "bigint" || isDraw(x) ? x : +x;
 }
 
-function mixed(first: unknown, second: unknown, native: (x: Operand, y: Operand) => unknown, lazy: (x: Real, y: Real) => unknown): unknown {
+export const toNumeric = (value: Operand): unknown => (typeof value === "number" || isTracer(value) ? value : numeric(value));
+
+/** Without an `op`, tracers are pinned. */
+function mixed(first: unknown, second: unknown, native: (x: Operand, y: Operand) => unknown, lazy: (x: Real, y: Real) => unknown, op?: Op): unknown {
   if (typeof second === "number" && isDraw(first)) return lazy(first, second);
-  const x = toNumeric(first as Operand) as Operand;
-  const y = toNumeric(second as Operand) as Operand;
+  if (op !== undefined && areTraced(first, second)) return compute(op, first, second);
+  const x = numeric(first);
+  const y = numeric(second);
   return isDraw(x) || isDraw(y) ? lazy(real.toReal(x), real.toReal(y)) : native(x, y);
 }
 
 function addMixed(left: unknown, right: unknown): unknown {
+  if (areTraced(left, right)) return compute(Op.Add, left, right);
   const x = primitive(left, "default");
   const y = primitive(right, "default");
   if (!isDraw(x) && !isDraw(y)) return x + y;
@@ -40,14 +46,15 @@ const modulo = (x: Operand, y: Operand): number => x % y;
 const toThe = (x: Operand, y: Operand): number => x ** y;
 
 export const add = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x + y : addMixed(x, y));
-export const subtract = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x - y : mixed(x, y, minus, real.subtract));
-export const multiply = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x * y : mixed(x, y, times, real.multiply));
-export const divide = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x / y : mixed(x, y, over, real.divide));
-export const remainder = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x % y : mixed(x, y, modulo, real.remainder));
+export const subtract = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x - y : mixed(x, y, minus, real.subtract, Op.Subtract));
+export const multiply = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x * y : mixed(x, y, times, real.multiply, Op.Multiply));
+export const divide = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x / y : mixed(x, y, over, real.divide, Op.Divide));
+export const remainder = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x % y : mixed(x, y, modulo, real.remainder, Op.Remainder));
 export const power = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x ** y : mixed(x, y, toThe, real.power));
 
 function stepBy(value: Operand, amount: 1 | -1): unknown {
-  const x = toNumeric(value) as Real | bigint;
+  if (isTracer(value)) return compute(Op.Add, value, amount);
+  const x = numeric(value) as Real | bigint;
   return typeof x === "bigint" ? x + (amount > 0 ? 1n : -1n) : real.add(x, amount);
 }
 
@@ -55,11 +62,13 @@ export const increment = (x: Operand): unknown => (typeof x === "number" ? x + 1
 export const decrement = (x: Operand): unknown => (typeof x === "number" ? x - 1 : stepBy(x, -1));
 
 export function negate(value: Operand): unknown {
-  const x = toNumeric(value) as Operand;
+  if (isTracer(value)) return compute(Op.Multiply, value, -1);
+  const x = numeric(value);
   return isDraw(x) ? real.negate(x) : -x;
 }
 
 export function toNumber(value: Operand): unknown {
+  if (isTracer(value)) return value;
   const x = primitive(value);
   return isDraw(x) ? x : +x;
 }
@@ -70,21 +79,21 @@ function whole(x: Real): Real {
   return typeof integer === "number" ? integer | 0 : integer;
 }
 
-function bitwise(native: (x: Operand, y: Operand) => number, lazy: (x: Real, y: Real) => Real): (x: Operand, y: Operand) => unknown {
+function bitwise(native: (x: Operand, y: Operand) => number, lazy: (x: Real, y: Real) => Real, op: Op): (x: Operand, y: Operand) => unknown {
   const onDraws = (first: Real, second: Real): Real => {
     const x = whole(first);
     const y = whole(second);
     return typeof x === "number" && typeof y === "number" ? native(x, y) : lazy(x, y);
   };
-  return (x, y) => mixed(x, y, native, onDraws);
+  return (x, y) => mixed(x, y, native, onDraws, op);
 }
 
-const and = bitwise((x, y) => x & y, bits.bitAnd);
-const or = bitwise((x, y) => x | y, bits.bitOr);
-const xor = bitwise((x, y) => x ^ y, bits.bitXor);
-const leftward = bitwise((x, y) => x << y, bits.shiftLeft);
-const rightward = bitwise((x, y) => x >> y, bits.shiftRight);
-const unsigned = bitwise((x, y) => x >>> y, bits.shiftUnsigned);
+const and = bitwise((x, y) => x & y, bits.bitAnd, Op.And);
+const or = bitwise((x, y) => x | y, bits.bitOr, Op.Or);
+const xor = bitwise((x, y) => x ^ y, bits.bitXor, Op.Xor);
+const leftward = bitwise((x, y) => x << y, bits.shiftLeft, Op.ShiftLeft);
+const rightward = bitwise((x, y) => x >> y, bits.shiftRight, Op.ShiftRight);
+const unsigned = bitwise((x, y) => x >>> y, bits.shiftUnsigned, Op.ShiftUnsigned);
 
 export const bitAnd = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x & y : and(x, y));
 export const bitOr = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x | y : or(x, y));
@@ -94,7 +103,8 @@ export const shiftRight = (x: Operand, y: Operand): unknown => (typeof x === "nu
 export const shiftUnsigned = (x: Operand, y: Operand): unknown => (typeof x === "number" && typeof y === "number" ? x >>> y : unsigned(x, y));
 
 export function bitNot(value: Operand): unknown {
-  const x = toNumeric(value) as Operand;
+  if (isTracer(value)) return compute(Op.Xor, value, -1);
+  const x = numeric(value);
   const integer = isDraw(x) ? real.truncate(x) : x;
   return isDraw(integer) ? bits.bitNot(integer) : ~integer;
 }
@@ -110,6 +120,7 @@ function precedesWide(x: Operand, y: Operand, orEqual: boolean): boolean {
 
 /** Operands are converted from left to right, whichever way they are then compared. */
 function precedes(first: unknown, second: unknown, reversed: boolean, orEqual: boolean): boolean {
+  if (areTraced(first, second)) return test(orEqual ? Op.AtMost : Op.Less, reversed ? second : first, reversed ? first : second);
   const one = isDraw(first) ? (first as unknown as Operand) : primitive(first);
   const other = typeof second === "number" ? second : primitive(second);
   const x = reversed ? other : one;
@@ -126,15 +137,25 @@ export const atLeast = (x: Operand, y: Operand): boolean => (typeof x === "numbe
 
 const isReal = (value: unknown): value is Real => typeof value === "number" || isDraw(value);
 
-export const identical = (x: unknown, y: unknown): boolean =>
-  x === y || ((typeof x === "object" || typeof y === "object") && isReal(x) && isReal(y) && real.isEqual(x, y));
+function areEqualLazily(x: unknown, y: unknown): boolean {
+  if (areTraced(x, y)) return test(Op.Equal, x, y);
+  if (recording.active && (isDraw(x) || isDraw(y))) {
+    x = pinned(x);
+    y = pinned(y);
+  }
+  return isReal(x) && isReal(y) && real.isEqual(x, y);
+}
 
-/** The value, or a boolean in the place of a draw, which as an object would always be true. */
-export const truthy = (value: unknown): unknown => (typeof value === "object" && machine.lazyIntegers && isDraw(value) ? !real.isEqual(value, 0) : value);
+export const identical = (x: unknown, y: unknown): boolean => x === y || ((typeof x === "object" || typeof y === "object") && areEqualLazily(x, y));
+
+/** The value, or a boolean in the place of a draw or a tracer, which as an object would always be true. */
+export const truthy = (value: unknown): unknown =>
+  (typeof value === "object" && ((machine.lazyIntegers && isDraw(value)) || isTracer(value)) ? !areEqualLazily(value, 0) : value);
 
 /* eslint-disable eqeqeq -- this is the loose operator */
 export function equal(left: unknown, right: unknown): boolean {
-  const isReference = (value: unknown): boolean => isObject(value) && !isDraw(value);
+  if (areTraced(left, right)) return test(Op.Equal, left, right);
+  const isReference = (value: unknown): boolean => isObject(value) && !isDraw(value) && !isTracer(value);
   if (left == null || right == null || (isReference(left) && isReference(right))) return left == right;
   const x = primitive(left, "default");
   const y = primitive(right, "default");
@@ -143,8 +164,15 @@ export function equal(left: unknown, right: unknown): boolean {
 }
 /* eslint-enable eqeqeq */
 
-export const typeOf = (value: unknown): string => (isDraw(value) ? "number" : isUuid(value) ? "string" : typeof value);
+export const typeOf = (value: unknown): string => (isDraw(value) || isTracer(value) ? "number" : isUuid(value) ? "string" : typeof value);
 
-export const instanceOf = (value: unknown, type: new () => unknown): boolean => ((isDraw(value) || isUuid(value) ? 0.5 : value) as object) instanceof type;
+const hasInstance: typeof Symbol.hasInstance = Symbol.hasInstance;
+const ordinaryHasInstance = Function.prototype[hasInstance];
+
+export function instanceOf(value: unknown, type: new () => unknown): boolean {
+  // The engine would take a tracer for true, if the program's own method returned one.
+  if (recording.active && type[hasInstance] !== ordinaryHasInstance) spoil();
+  return ((isDraw(value) || isUuid(value) ? 0.5 : value) as object) instanceof type;
+}
 
 export const hasProperty = (key: PropertyKey, object: object): boolean => key in ((isDraw(object) ? 0.5 : object) as object);

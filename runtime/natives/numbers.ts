@@ -7,19 +7,23 @@ import { toPrimitive } from "../helpers/conversions.js";
 import { truthy } from "../helpers/operators.js";
 import { refuse } from "../places.js";
 import { type AnyFunction, apply, call, construct, is, isObject } from "../primordials.js";
+import { Op } from "../traces/steps.js";
+import { areTraced, compute, isTracer } from "../traces/tracers.js";
 import { standIns } from "./stand-ins.js";
 
 const { abs, ceil, floor, max, min, round: nativeRound } = Math;
 
-function unary(native: (x: number) => number, lazy: (draw: Draw) => Real): AnyFunction {
-  return (value: unknown): Real => {
+function unary(native: (x: number) => number, lazy: (draw: Draw) => Real, op?: Op): AnyFunction {
+  return (value: unknown): unknown => {
+    if (op !== undefined && isTracer(value)) return compute(op, value);
     const x = toReal(value);
     return typeof x === "number" ? native(x) : lazy(x);
   };
 }
 
-function extreme(native: (x: number, y: number) => number, start: number): (values: unknown[]) => Real {
+function extreme(native: (x: number, y: number) => number, start: number, op: Op): (values: unknown[]) => unknown {
   return (values) => {
+    if (values.length === 2 && areTraced(values[0], values[1])) return compute(op, values[0], values[1]);
     for (let i = 0; i < values.length; i++) values[i] = toReal(values[i]);
     let best: Real = start;
     for (let i = 0; i < values.length; i++) {
@@ -61,8 +65,9 @@ export function installNumbers(): void {
     if (typeof native === "function" && name !== "random") standIns.set(native, elementary(native as AnyFunction));
   }
   // The most common ones each have a function of their own, which the engine can specialise.
-  const [roundDown, roundUp, roundNear, magnitude] = [unary(floor, floorOf), unary(ceil, ceilingOf), unary(nativeRound, round), unary(abs, absolute)];
-  const [least, greatest] = [extreme(min, Infinity), extreme(max, -Infinity)];
+  const [roundDown, roundUp] = [unary(floor, floorOf, Op.Floor), unary(ceil, ceilingOf, Op.Ceil)];
+  const [roundNear, magnitude] = [unary(nativeRound, round, Op.Round), unary(abs, absolute, Op.Abs)];
+  const [least, greatest] = [extreme(min, Infinity, Op.Min), extreme(max, -Infinity, Op.Max)];
   const isPair = (values: unknown[]): values is [number, number] => values.length === 2 && typeof values[0] === "number" && typeof values[1] === "number";
   standIns.set(floor, (x: unknown) => (typeof x === "number" ? floor(x) : isDraw(x) ? floorOf(x) : roundDown(x)));
   standIns.set(ceil, (x: unknown) => (typeof x === "number" ? ceil(x) : roundUp(x)));
@@ -70,7 +75,7 @@ export function installNumbers(): void {
   standIns.set(abs, (x: unknown) => (typeof x === "number" ? abs(x) : magnitude(x)));
   standIns.set(min, (...values: unknown[]) => (isPair(values) ? min(values[0], values[1]) : least(values)));
   standIns.set(max, (...values: unknown[]) => (isPair(values) ? max(values[0], values[1]) : greatest(values)));
-  standIns.set(Math.trunc, unary(Math.trunc, truncate));
+  standIns.set(Math.trunc, unary(Math.trunc, truncate, Op.Trunc));
   standIns.set(Math.sign, unary(Math.sign, signOf));
 
   for (const native of [Number.isFinite, Number.isInteger, Number.isNaN, isFinite, isNaN]) standIns.set(native, uniform(native as AnyFunction));

@@ -14,6 +14,7 @@ import { holdsIntegers } from "../heap/kinds.js";
 import { abandon, machine } from "../machine.js";
 import { refuse } from "../places.js";
 import { type AnyFunction, append, apply, construct, getterOf, isObject, isView, NativeTypeError, SafeWeakMap } from "../primordials.js";
+import { isTracer, pinned, recording, spoil } from "../traces/tracers.js";
 
 export const standIns = new SafeWeakMap<object, AnyFunction>();
 /** The natives whose stand-ins only refuse. */
@@ -27,12 +28,25 @@ export const schedulers = new SafeWeakMap<object, true>();
 /** The last function found to stand for itself. A loop mostly calls the same one again. */
 const recent: { callee: AnyFunction } = { callee: () => undefined };
 
+/** The natives that a recording may call. */
+const traceable = new SafeWeakMap<object, true>();
+
+export function admitToTraces(natives: readonly unknown[]): void {
+  for (const native of natives) if (isObject(native)) traceable.set(native, true);
+}
+
+/** A recording must look at every callee. */
+export function forgetRecentCallee(): void {
+  recent.callee = callable;
+}
+
 export function callable(value: unknown, name = "value"): AnyFunction {
   return value === recent.callee ? recent.callee : lookUp(value, name);
 }
 
 function lookUp(value: unknown, name: string): AnyFunction {
   if (typeof value !== "function") return throwing(`${name} is not a function`);
+  if (recording.active && !Closure.is(value) && !traceable.has(value)) spoil();
   const callee = Closure.is(value) ? (value as AnyFunction) : (standIns.get(value) ?? standInForHost(value as AnyFunction));
   if (callee === value) recent.callee = callee;
   return callee;
@@ -85,16 +99,17 @@ function comparing(comparator: AnyFunction): AnyFunction {
   };
 }
 
-/** Native code would take a lazy zero for true. */
+/** Native code would take a lazy or traced zero for true. */
 function settling(callback: AnyFunction): AnyFunction {
   return function (this: unknown, ...values: unknown[]): unknown {
     const result: unknown = apply(callback, this, values);
-    return isDraw(result) ? settleIfDiscrete(result) : result;
+    return isDraw(result) ? settleIfDiscrete(result) : pinned(result);
   };
 }
 
 function prepare(value: unknown, letter: string, receiver: unknown, name: string): unknown {
   if (letter === "v" || !isObject(value)) return value;
+  if (recording.active && letter !== "f") return isTracer(value) ? pinned(value) : spoil();
   if (isDraw(value)) return letter === "i" || (letter === "e" && holdsIntegers(receiver)) ? settled(truncate(value)) : concrete(value, `an argument of ${name}`);
   if (machine.lazyBytes && isView(value)) drawBytes(value);
   if (letter === "d" && machine.lazyBytes) expose(value, (draw) => draw);

@@ -1,0 +1,100 @@
+/**
+ * Most transitions of a large search repeat an earlier one with other numbers. Following the trace of that one gives
+ * the successor's bytes from the state's, with no heap built and none of the program's code run.
+ */
+import type { Row } from "../../checker/model.js";
+import type { Reader } from "../heap/bytes.js";
+import { proxies } from "../heap/kinds.js";
+import { Coin } from "../hooks.js";
+import { type Choice, machine } from "../machine.js";
+import { Restart } from "../program.js";
+import { type Layout, Layouts } from "./layouts.js";
+import type { Recorder, Trace } from "./recorder.js";
+import { type Ending, Op, type Step, takeSteps } from "./steps.js";
+import { recording, registers } from "./tracers.js";
+
+/** A smaller search would end before its traces had paid for themselves. */
+const WARM_UP_TRANSITIONS = 1 << 12;
+/**
+ * Recording is paid for in credit, at a unit for each step and each byte of the layout. Transitions earn it, and those
+ * that followed a trace earn far more. So a program whose transitions do not repeat loses little time.
+ */
+const FIRST_CREDIT = 1 << 13;
+const COST_OF_A_RECORDING = 32;
+const EARNED_BY_RUNNING = 1 / 32;
+const EARNED_BY_FOLLOWING = 1;
+/** All recordings together, which keeps the traces under about 30 MB. */
+const MOST_SPENT = 1 << 19;
+/** An end is recorded again on its 4th use, its 64th, and so on, to see that the program still agrees. */
+const AUDITS = 0x44444444;
+
+export class Traces {
+  /** How many transitions followed a trace, and how many were run. */
+  followed = 0;
+  ran = 0;
+  private spent = 0;
+  private readonly layouts = new Layouts();
+  /** The pieces of the present state that should be recorded, or -1 for all. */
+  private wantedCount = 0;
+  private readonly wanted: number[] = [];
+  private recorder: Recorder | undefined = undefined;
+
+  constructor(private readonly makeRecorder: () => Recorder) {
+    recording.constants.clear();
+  }
+
+  /** Takes the steps that all transitions of the reader's state share. Undefined if the first of them must be run. */
+  enter(reader: Reader): Step | undefined {
+    const step = takeSteps(this.layouts.match(reader, registers), registers);
+    this.wantedCount = step === undefined ? -1 : 0;
+    return step?.op === Op.End && step.ending === undefined ? undefined : step;
+  }
+
+  /** The decision at the step that `enter` gave. */
+  choiceAt(entered: Step): Choice | undefined {
+    return entered.op === Op.End ? undefined : (entered.choice ?? new Coin(registers[entered.left]));
+  }
+
+  /** Undefined if the transition must be run. The registers then hold the numbers of the ending's template. */
+  follow(entered: Step, piece: number): Ending | undefined {
+    const end = entered.op === Op.End ? entered : takeSteps(entered.after(piece), registers);
+    if (end !== undefined && end.ending === undefined) return undefined;
+    if (end === undefined || isAudited(++end.uses)) this.wanted[this.wantedCount++] = piece;
+    if (end !== undefined) this.followed++;
+    return end?.ending;
+  }
+
+  /** Records what was missing for the state last entered, whose row is now complete. */
+  learn(reader: Reader, start: number, row: Row): void {
+    const count = this.wantedCount < 0 ? row.width : this.wantedCount;
+    for (let i = 0; i < count && this.mayRecord(); i++) {
+      const piece = this.wantedCount < 0 ? i : this.wanted[i];
+      const trace = (this.recorder ??= this.makeRecorder()).record(reader.bytes, start, piece, row.targets[piece]);
+      this.spent += COST_OF_A_RECORDING + (trace ? trace.layout.length + trace.steps.length : reader.at - start);
+      if (trace) insert(this.layouts.add(trace.layout), trace);
+    }
+  }
+
+  private mayRecord(): boolean {
+    const { plan } = machine;
+    if (!plan.snapshots || plan.predicatesSplit || plan.traces === "none" || machine.lazyBytes || proxies.any) return false;
+    if (plan.traces === "all") return true;
+    const credit = FIRST_CREDIT + this.ran * EARNED_BY_RUNNING + this.followed * EARNED_BY_FOLLOWING;
+    return this.ran >= WARM_UP_TRANSITIONS && this.spent < credit && this.spent < MOST_SPENT;
+  }
+}
+
+const isAudited = (uses: number): boolean => (uses & (uses - 1)) === 0 && (uses & AUDITS) !== 0;
+
+const isSameStep = (one: Step, other: Step): boolean => one.op === other.op && one.left === other.left && one.right === other.right && one.result === other.result;
+
+/** Adds the part of a trace that the tree lacks. One that parts from the tree without a test is left out. */
+function insert(layout: Layout, { steps, answers }: Trace): void {
+  let node = (layout.traces ??= steps[0]);
+  for (let i = 0; i < steps.length - 1 && isSameStep(node, steps[i]); i++) {
+    if (node.after(answers[i]) === undefined) node.link(answers[i], steps[i + 1]);
+    node = node.after(answers[i])!;
+  }
+  // Tracers went the way of earlier numbers, and these numbers did not. So an earlier use may have been wrong too.
+  if (node.ending && !steps[steps.length - 1].ending) throw new Restart({ ...machine.plan, traces: "none" });
+}

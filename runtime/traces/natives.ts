@@ -1,0 +1,17 @@
+/** The functions, other than the program's own, that a recording may call. Each only moves a tracer, or pins it. */
+import { hooks, random } from "../hooks.js";
+import { newArray } from "../modules/intrinsics.js";
+import { isArray } from "../primordials.js";
+
+const ARRAY_METHODS = [
+  "push", "pop", "shift", "unshift", "slice", "splice", "fill", "reverse", "at",
+  "forEach", "map", "filter", "some", "every", "find", "findIndex", "findLast", "findLastIndex", "reduce", "reduceRight",
+] as const;
+
+const { flip, randomInt, weighted, choose, rare, step, reward } = hooks;
+
+export const TRACEABLE_NATIVES: readonly unknown[] = [
+  random, flip, randomInt, weighted, choose, rare, step, reward, isArray, newArray,
+  ...ARRAY_METHODS.map((name) => Array.prototype[name]),
+  ...Object.getOwnPropertyNames(Math).map((name): unknown => Reflect.get(Math, name)),
+];

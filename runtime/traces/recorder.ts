@@ -1,0 +1,171 @@
+/** Records the trace of one transition. It runs it twice, on plain numbers and on tracers, and trusts only what both agree on. */
+import { MAX_WIDTH, OBSERVED } from "../../checker/model.js";
+import { isIdle } from "../async/queues.js";
+import { type Atoms, INTERRUPTED } from "../atoms.js";
+import { resumeAll } from "../frames.js";
+import { Reader, Writer } from "../heap/bytes.js";
+import { Decoder } from "../heap/decoder.js";
+import { Encoder } from "../heap/encoder.js";
+import { Coin } from "../hooks.js";
+import { type Choice, machine, type Scheduler } from "../machine.js";
+import { admitToTraces, forgetRecentCallee } from "../natives/stand-ins.js";
+import { append, is, isObject } from "../primordials.js";
+import { End, execute, rewind } from "../run.js";
+import { type Stepper, Stop } from "../stepper.js";
+import { traceInputs } from "./inputs.js";
+import { fillIn } from "./layouts.js";
+import { TRACEABLE_NATIVES } from "./natives.js";
+import { type Ending, Op, Step } from "./steps.js";
+import { beginRecording, forgetSteps, isTracer, note, pinned, recording, registerOf, registers, spoil } from "./tracers.js";
+
+const { Float64Array, Int32Array } = globalThis;
+
+export interface Trace {
+  /** The template of the state that it starts from. */
+  readonly layout: Int32Array;
+  /** The last is an end. */
+  readonly steps: readonly Step[];
+  readonly answers: readonly number[];
+}
+
+/** Where a run came to: a saved state, or else a result. */
+interface Arrival extends Omit<Ending, "finalState"> {
+  readonly result: unknown;
+}
+
+export class Recorder {
+  private readonly reader = new Reader();
+  private readonly decoder = new Decoder(this.reader);
+  private readonly writer = new Writer();
+  private readonly encoder = new Encoder(this.writer, this.decoder);
+  private readonly scheduler: Scheduler;
+  private layout: Int32Array | undefined = undefined;
+  /** The decision of the plain run. */
+  private choice: Choice | undefined = undefined;
+
+  constructor(
+    private readonly stepper: Stepper,
+    private readonly atoms: Atoms,
+    private readonly interrupted: () => boolean,
+  ) {
+    admitToTraces(TRACEABLE_NATIVES);
+    this.scheduler = {
+      gate: (observed): boolean => stepper.gate(observed),
+      decide: (choice): number => this.decide(choice),
+      random: stepper.random,
+      deadlock: spoil,
+      poll: (): void => stepper.poll(),
+      reward: (name, amount): void => stepper.reward(name, amount),
+    };
+  }
+
+  /** The transition has been taken before, and led to `target`. Undefined if not even the layout could be recorded. */
+  record(bytes: Reader["bytes"], start: number, piece: number, target: number): Trace | undefined {
+    this.reader.bytes = bytes;
+    const plain = this.attempt(start, piece, false);
+    this.choice = this.stepper.choice;
+    const traced = this.attempt(start, piece, true);
+    const { layout } = this;
+    if (!layout || this.stepper.stop === Stop.Interrupted || this.interrupted()) return undefined;
+    const end = new Step(Op.End);
+    const agree = plain && traced && !this.choice === !this.stepper.choice && this.agree(plain, traced);
+    if (agree) end.ending = { template: traced.template, finalState: target, flags: traced.flags, labels: traced.labels, rewards: traced.rewards };
+    append(recording.steps, end);
+    return { layout, steps: recording.steps, answers: recording.answers };
+  }
+
+  /** Whatever goes wrong here is no behaviour of the program's, since the transition has been taken before. */
+  private attempt(start: number, piece: number, isTraced: boolean): Arrival | undefined {
+    this.reader.at = start;
+    this.decoder.state();
+    this.stepper.begin(piece, false);
+    this.layout = undefined;
+    machine.caughtError = false;
+    try {
+      if (isTraced) this.putInTracers();
+      const arrival = machine.careful ? undefined : this.arrive();
+      // Irregular objects have ways to look at a value unseen, and a number can cause an error that a tracer does not.
+      return machine.careful || machine.caughtError || (isTraced && recording.spoiled) ? undefined : arrival;
+    } catch {
+      return undefined;
+    } finally {
+      recording.active = false;
+      machine.failure = undefined;
+      rewind();
+    }
+  }
+
+  private putInTracers(): void {
+    beginRecording();
+    forgetRecentCallee();
+    traceInputs(this.decoder);
+    const layout = this.template();
+    forgetSteps();
+    this.layout = layout;
+  }
+
+  private arrive(): Arrival | undefined {
+    const { atoms, stepper } = this;
+    const end = execute(this.scheduler, () => pinned(resumeAll()));
+    const returned = end === End.Returned;
+    const result = returned ? machine.value : undefined;
+    if (returned ? isObject(result) || !isIdle() : end !== End.Suspended) return undefined;
+    const template = returned ? undefined : this.template();
+    const flags = returned || stepper.observed ? OBSERVED : 0;
+    const rewards = new Float64Array(stepper.rewards.count);
+    stepper.rewards.pay(rewards, 0);
+    const labels = returned || (stepper.observed && atoms.readState) ? atoms.evaluate(returned, result, spoil) : 0;
+    return labels === INTERRUPTED ? undefined : { template, flags, labels, rewards, result };
+  }
+
+  private template(): Int32Array {
+    const { encoder, writer } = this;
+    const items: number[] = [];
+    let copied = (writer.length = 0);
+    const copy = (): void => {
+      while (copied < writer.length) append(items, writer.bytes[copied++]);
+    };
+    encoder.onTracer = (tracer): void => {
+      copy();
+      append(items, ~registerOf(tracer));
+    };
+    encoder.state();
+    if (encoder.opaque) spoil();
+    copy();
+    const template = new Int32Array(items.length);
+    for (let i = 0; i < items.length; i++) template[i] = items[i];
+    return template;
+  }
+
+  private decide(choice: Choice): number {
+    const piece = this.stepper.decide(choice);
+    if (!recording.active) return piece;
+    const chance = choice instanceof Coin && isTracer(choice.p) ? registerOf(choice.p) : undefined;
+    if (choice.width > MAX_WIDTH || !this.choice || !isSameChoice(this.choice, chance === undefined ? choice : new Coin(registers[chance]))) spoil();
+    const step = new Step(Op.Decide, chance);
+    if (chance === undefined) step.choice = this.choice;
+    note(step, piece);
+    return piece;
+  }
+
+  private agree(plain: Arrival, traced: Arrival): boolean {
+    if (plain.flags !== traced.flags || plain.labels !== traced.labels || !is(plain.result, traced.result)) return false;
+    if (!startsWith(traced.rewards, plain.rewards)) return false;
+    if (!plain.template || !traced.template) return plain.template === traced.template;
+    const { writer } = this;
+    writer.length = 0;
+    fillIn(traced.template, registers, writer);
+    return writer.length === plain.template.length && startsWith(writer.bytes, plain.template);
+  }
+}
+
+function startsWith(list: ArrayLike<number>, start: ArrayLike<number>): boolean {
+  for (let i = 0; i < start.length; i++) if (list[i] !== start[i]) return false;
+  return true;
+}
+
+function isSameChoice(one: Choice, other: Choice): boolean {
+  if (one.width !== other.width || one.nondeterministic !== other.nondeterministic || one.rareLevel !== other.rareLevel) return false;
+  for (let i = 0; i < one.width; i++) if (one.weight(i) !== other.weight(i)) return false;
+  return true;
+}
