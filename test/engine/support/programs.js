@@ -93,7 +93,7 @@ class Derived extends Base {
 const counter = new Base(0);`;
 
 /** Mulberry32. */
-function seeded(seed) {
+export function seeded(seed) {
   return (count) => {
     seed = (seed + 0x6d2b79f5) | 0;
     let mixed = Math.imul(seed ^ (seed >>> 15), seed | 1);
