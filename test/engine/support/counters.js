@@ -35,7 +35,7 @@ const DRAWS = [
 
 const STATEMENTS = [
   "#T = small(#E);", "#T = small(#E);", "if (#E) #T = small(#E);", "switch (#E) { case 0: #S case #E: #S break; default: #S }", "[#T, #T] = [small(#E), small(#E)];",
-  "list.push(small(#E)); list.shift();", "for (const item of list) if (item > #E) #S", "list[#E & 1] = small(#E);", "reward('cost', #E & 3);",
+  "{ list.push(small(#E)); list.shift(); }", "for (const item of list) if (item > #E) #S", "list[#E & 1] = small(#E);", "reward('cost', #E & 3);",
   "try { if (#E) throw #E; } catch (thrown) { #T = small(thrown); }",
 ];
 
