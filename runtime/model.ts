@@ -225,9 +225,9 @@ export class ProgramModel implements Model {
     const ending = this.traces.follow(entered, position);
     if (ending === undefined) return false;
     for (let i = 0; i < row.rewardCount; i++) row.rewards[position * row.rewardCount + i] = ending.rewards[i];
-    if (ending.template === undefined) row.targets[position] = ending.finalState;
+    if (ending.stencil === undefined) row.targets[position] = ending.finalState;
     else {
-      fillIn(ending.template, registers, this.beginCheckpoint());
+      fillIn(ending.stencil, registers, this.beginCheckpoint());
       this.states.enqueue(ending.flags, ending.labels, row.targets, position);
     }
     return true;

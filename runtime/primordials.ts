@@ -45,7 +45,8 @@ export function defineData(object: object, key: PropertyKey, value: unknown, enu
   return defineProperty(object, key, { __proto__: null, value, writable: true, enumerable, configurable: true } as PropertyDescriptor);
 }
 
-function withOwnMethods<T extends { prototype: object }>(subclass: T): T {
+/** Makes a subclass of a built-in immune to patches of that built-in. */
+export function withOwnMethods<T extends { prototype: object }>(subclass: T): T {
   const inherited = getPrototypeOf(subclass.prototype)!;
   for (const key of ownKeys(inherited)) {
     if (key !== "constructor") defineProperty(subclass.prototype, key, getOwnPropertyDescriptor(inherited, key)!);

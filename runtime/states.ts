@@ -3,7 +3,7 @@ import { type Reader, Writer } from "./heap/bytes.js";
 import { Column } from "./heap/column.js";
 import { hashOf, StateStore } from "./heap/store.js";
 
-const BATCH = 8;
+const BATCH = 16;
 
 export class States {
   /** A state is written here, after those that are queued. */
@@ -42,7 +42,6 @@ export class States {
     const at = 4 * this.queued++;
     const end = this.writer.finish();
     queue[at] = end;
-    queue[at + 1] = hashOf(this.writer.words, this.mark, end);
     queue[at + 2] = (position << 8) | flags;
     queue[at + 3] = labels;
     this.mark = end;
@@ -52,6 +51,7 @@ export class States {
   flush(targets: Int32Array): void {
     const { queue, store } = this;
     const end = 4 * this.queued;
+    for (let at = 0, from = 0; at < end; from = queue[at], at += 4) queue[at + 1] = hashOf(this.writer.words, from, queue[at]);
     let prefetched = 0;
     for (let at = 0; at < end; at += 4) prefetched |= store.prefetch(queue[at + 1]);
     this.prefetched = prefetched & 1;

@@ -1,12 +1,21 @@
 /** Writing and reading the integers that a state is made of. */
+import { withOwnMethods } from "../primordials.js";
 import { MOST_NUMBER_BYTES, putNumber, putWord } from "./numbers.js";
 
 const { ArrayBuffer, Uint8Array: Bytes, Int32Array: Words } = globalThis;
+
+class View extends DataView<ArrayBuffer> {
+  constructor(buffer: ArrayBuffer) {
+    super(buffer);
+  }
+}
+withOwnMethods(View);
 
 export class Writer {
   bytes = new Bytes(1 << 12);
   /** The same memory, for hashing and comparing four bytes at a time. */
   words = new Words(this.bytes.buffer);
+  view = new View(this.bytes.buffer);
   private capacity = 1 << 12;
   length = 0;
 
@@ -34,8 +43,8 @@ export class Writer {
 
   /** Pads with zeros, and returns the length in words. The integers tell where they end, so padding is no ambiguity. */
   finish(): number {
-    const { bytes, length } = this;
-    bytes[length] = bytes[length + 1] = bytes[length + 2] = 0;
+    const { length } = this;
+    this.view.setInt32(length, 0, true);
     this.length = (length + 3) & ~3;
     return this.length >> 2;
   }
@@ -45,6 +54,7 @@ export class Writer {
     const buffer = new ArrayBuffer((this.capacity *= 2));
     this.bytes = new Bytes(buffer);
     this.words = new Words(buffer);
+    this.view = new View(buffer);
     for (let i = 0; i < this.capacity >> 3; i++) this.words[i] = old[i];
   }
 }

@@ -97,7 +97,7 @@ export class Encoder {
     else this.other(value);
   }
 
-  /** The hottest loop of all. It writes the commonest integers itself, with its position in a local. */
+  /** It writes the commonest integers itself, with its position in a local. */
   private values(list: readonly unknown[], from: number, to: number): void {
     const { out } = this;
     let bytes = out.reserve(2 * (to - from));

@@ -7,22 +7,22 @@ import type { Reader } from "../heap/bytes.js";
 import { proxies } from "../heap/kinds.js";
 import { Coin } from "../hooks.js";
 import { type Choice, machine } from "../machine.js";
+import { max, min } from "../primordials.js";
 import { Restart } from "../program.js";
 import { type Layout, Layouts } from "./layouts.js";
 import type { Recorder, Trace } from "./recorder.js";
 import { type Ending, Op, type Step, takeSteps } from "./steps.js";
 import { recording, registers } from "./tracers.js";
 
-/** A smaller search would end before its traces had paid for themselves. */
-const WARM_UP_TRANSITIONS = 1 << 12;
 /**
- * Recording is paid for in credit, at a unit for each step and each byte of the layout. Transitions earn it, and those
- * that followed a trace earn far more. So a program whose transitions do not repeat loses little time.
+ * Recording is paid for in credit, at a unit for each step and each byte of the layout. Each transition that follows a
+ * trace earns a unit, so a program whose transitions do not repeat soon has none.
  */
-const FIRST_CREDIT = 1 << 13;
 const COST_OF_A_RECORDING = 32;
-const EARNED_BY_RUNNING = 1 / 32;
-const EARNED_BY_FOLLOWING = 1;
+/** The first credit comes early, since tracers make the engine throw away code that it has optimised. */
+const FIRST_CREDIT = { after: 1 << 9, units: 1 << 10 };
+/** A long search can afford to try again, and does so at this rate for each transition that is run. */
+const FURTHER_CREDIT = { after: 1 << 18, units: 1 / 16 };
 /** All recordings together, which keeps the traces under about 30 MB. */
 const MOST_SPENT = 1 << 19;
 /** An end is recorded again on its 4th use, its 64th, and so on, to see that the program still agrees. */
@@ -55,7 +55,7 @@ export class Traces {
     return entered.op === Op.End ? undefined : (entered.choice ?? new Coin(registers[entered.left]));
   }
 
-  /** Undefined if the transition must be run. The registers then hold the numbers of the ending's template. */
+  /** Undefined if the transition must be run. The registers then hold the numbers of the ending's stencil. */
   follow(entered: Step, piece: number): Ending | undefined {
     const end = entered.op === Op.End ? entered : takeSteps(entered.after(piece), registers);
     if (end !== undefined && end.ending === undefined) return undefined;
@@ -79,8 +79,8 @@ export class Traces {
     const { plan } = machine;
     if (!plan.snapshots || plan.predicatesSplit || plan.traces === "none" || machine.lazyBytes || proxies.any) return false;
     if (plan.traces === "all") return true;
-    const credit = FIRST_CREDIT + this.ran * EARNED_BY_RUNNING + this.followed * EARNED_BY_FOLLOWING;
-    return this.ran >= WARM_UP_TRANSITIONS && this.spent < credit && this.spent < MOST_SPENT;
+    const further = max(0, this.ran - FURTHER_CREDIT.after) * FURTHER_CREDIT.units;
+    return this.ran >= FIRST_CREDIT.after && this.spent < min(MOST_SPENT, FIRST_CREDIT.units + further + this.followed);
   }
 }
 

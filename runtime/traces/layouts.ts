@@ -3,8 +3,11 @@
  * `~register` for each number. The decoder only stores such numbers, so all states of a layout decode to one structure.
  */
 import type { Reader, Writer } from "../heap/bytes.js";
-import { DOUBLE_WORD, MOST_NUMBER_BYTES, putNumber, readDouble, smallOfWord } from "../heap/numbers.js";
+import { DOUBLE_WORD, isSmall, MOST_NUMBER_BYTES, putNumber, readDouble, smallOfWord, wordOfSmall } from "../heap/numbers.js";
+import { append } from "../primordials.js";
 import type { Step } from "./steps.js";
+
+const { Int32Array } = globalThis;
 
 /** A node of the trie of templates. No state's bytes are the start of another's, so a node without `next` ends one. */
 export class Layout {
@@ -19,7 +22,7 @@ export class Layout {
 export class Layouts {
   private readonly root = new Layout(0);
 
-  add(template: Int32Array): Layout {
+  add(template: readonly number[]): Layout {
     let node = this.root;
     for (let i = 0; i < template.length; i++) {
       node = node.next ??= new Layout(template[i]);
@@ -56,14 +59,40 @@ export class Layouts {
   }
 }
 
-export function fillIn(template: Int32Array, registers: Float64Array, out: Writer): void {
-  const { length } = template;
+/** A template for writing. Up to three bytes share an item, lowest first, with their count above them. */
+export function stencilOf(template: readonly number[]): Int32Array {
+  const items: number[] = [];
+  for (let at = 0; at < template.length; ) {
+    let run = 0;
+    let count = 0;
+    for (; count < 3 && at < template.length && template[at] >= 0; count++) run |= template[at++] << (8 * count);
+    append(items, count > 0 ? (count << 24) | run : template[at++]);
+  }
+  const stencil = new Int32Array(items.length);
+  for (let i = 0; i < items.length; i++) stencil[i] = items[i];
+  return stencil;
+}
+
+/** The hottest loop of all. It writes four bytes at a time, and the next write covers those that were too many. */
+export function fillIn(stencil: Int32Array, registers: Float64Array, out: Writer): void {
+  const { length } = stencil;
   const bytes = out.reserve(MOST_NUMBER_BYTES * length);
+  const { view } = out;
   let at = out.length;
   for (let i = 0; i < length; i++) {
-    const item = template[i];
-    if (item >= 0) bytes[at++] = item;
-    else at = putNumber(bytes, at, registers[~item]);
+    const item = stencil[i];
+    if (item >= 0) {
+      view.setInt32(at, item, true);
+      at += item >> 24;
+      continue;
+    }
+    const value = registers[~item];
+    const word = isSmall(value) ? wordOfSmall(value) : 1 << 14;
+    if (word < 1 << 7) bytes[at++] = word;
+    else if (word < 1 << 14) {
+      view.setInt32(at, ((word >> 7) << 8) | (word & 127) | 128, true);
+      at += 2;
+    } else at = putNumber(bytes, at, value);
   }
   out.length = at;
 }

@@ -13,23 +13,24 @@ import { append, is, isObject } from "../primordials.js";
 import { End, execute, rewind } from "../run.js";
 import { type Stepper, Stop } from "../stepper.js";
 import { traceInputs } from "./inputs.js";
-import { fillIn } from "./layouts.js";
+import { fillIn, stencilOf } from "./layouts.js";
 import { TRACEABLE_NATIVES } from "./natives.js";
 import { type Ending, Op, Step } from "./steps.js";
 import { beginRecording, forgetSteps, isTracer, note, pinned, recording, registerOf, registers, spoil } from "./tracers.js";
 
-const { Float64Array, Int32Array } = globalThis;
+const { Float64Array } = globalThis;
 
 export interface Trace {
   /** The template of the state that it starts from. */
-  readonly layout: Int32Array;
+  readonly layout: readonly number[];
   /** The last is an end. */
   readonly steps: readonly Step[];
   readonly answers: readonly number[];
 }
 
 /** Where a run came to: a saved state, or else a result. */
-interface Arrival extends Omit<Ending, "finalState"> {
+interface Arrival extends Omit<Ending, "stencil" | "finalState"> {
+  readonly template: readonly number[] | undefined;
   readonly result: unknown;
 }
 
@@ -39,7 +40,7 @@ export class Recorder {
   private readonly writer = new Writer();
   private readonly encoder = new Encoder(this.writer, this.decoder);
   private readonly scheduler: Scheduler;
-  private layout: Int32Array | undefined = undefined;
+  private layout: readonly number[] | undefined = undefined;
   /** The decision of the plain run. */
   private choice: Choice | undefined = undefined;
 
@@ -68,8 +69,10 @@ export class Recorder {
     const { layout } = this;
     if (!layout || this.stepper.stop === Stop.Interrupted || this.interrupted()) return undefined;
     const end = new Step(Op.End);
-    const agree = plain && traced && !this.choice === !this.stepper.choice && this.agree(plain, traced);
-    if (agree) end.ending = { template: traced.template, finalState: target, flags: traced.flags, labels: traced.labels, rewards: traced.rewards };
+    if (plain && traced && !this.choice === !this.stepper.choice && this.agree(plain, traced)) {
+      const { template, flags, labels, rewards } = traced;
+      end.ending = { stencil: template && stencilOf(template), finalState: target, flags, labels, rewards };
+    }
     append(recording.steps, end);
     return { layout, steps: recording.steps, answers: recording.answers };
   }
@@ -118,7 +121,7 @@ export class Recorder {
     return labels === INTERRUPTED ? undefined : { template, flags, labels, rewards, result };
   }
 
-  private template(): Int32Array {
+  private template(): number[] {
     const { encoder, writer } = this;
     const items: number[] = [];
     let copied = (writer.length = 0);
@@ -132,9 +135,7 @@ export class Recorder {
     encoder.state();
     if (encoder.opaque) spoil();
     copy();
-    const template = new Int32Array(items.length);
-    for (let i = 0; i < items.length; i++) template[i] = items[i];
-    return template;
+    return items;
   }
 
   private decide(choice: Choice): number {
@@ -154,7 +155,7 @@ export class Recorder {
     if (!plain.template || !traced.template) return plain.template === traced.template;
     const { writer } = this;
     writer.length = 0;
-    fillIn(traced.template, registers, writer);
+    fillIn(stencilOf(traced.template), registers, writer);
     return writer.length === plain.template.length && startsWith(writer.bytes, plain.template);
   }
 }

@@ -20,8 +20,8 @@ export const enum Op {
 
 /** Where a trace leads. */
 export interface Ending {
-  /** The successor's bytes, with `~register` in the place of each number that depends on the state. Undefined for a final state. */
-  readonly template: Int32Array | undefined;
+  /** Gives the successor's bytes. Undefined if the successor is `finalState`. */
+  readonly stencil: Int32Array | undefined;
   readonly finalState: number;
   readonly flags: number;
   readonly labels: number;
