@@ -1,9 +1,17 @@
 /** Numbers the states that the model writes, and keeps what the checker may ask about each. */
 import { type Reader, Writer } from "./heap/bytes.js";
 import { Column } from "./heap/column.js";
-import { hashOf, StateStore } from "./heap/store.js";
+import { Key, StateStore } from "./heap/store.js";
 
 const BATCH = 16;
+
+/** A state that has been written, and has no number yet. */
+class Pending extends Key {
+  flags = 0;
+  labels = 0;
+  /** Its place in the row. */
+  position = 0;
+}
 
 export class States {
   /** A state is written here, after those that are queued. */
@@ -12,8 +20,7 @@ export class States {
   readonly labels = new Column(Int32Array);
   readonly outcomes = new Column(Int32Array);
   private store = new StateStore();
-  /** Per queued state: where its words end, its hash, its flags with its place in the row, and its labels. */
-  private readonly queue = new Int32Array(4 * BATCH);
+  private readonly queue = Array.from({ length: BATCH }, () => new Pending());
   private queued = 0;
   /** In words, where the queued states end. */
   private mark = 0;
@@ -32,42 +39,45 @@ export class States {
   }
 
   add(flags: number): number {
-    const end = this.writer.finish();
-    return this.intern(this.mark, end, hashOf(this.writer.words, this.mark, end), flags, 0);
+    const pending = this.finish(flags, 0);
+    pending.hashIn(this.writer.words);
+    return this.intern(pending);
   }
 
   /** As `add`, but the number arrives in `targets[position]` by the next `flush`. Looking states up together is faster. */
   enqueue(flags: number, labels: number, targets: Int32Array, position: number): void {
-    const { queue } = this;
-    const at = 4 * this.queued++;
-    const end = this.writer.finish();
-    queue[at] = end;
-    queue[at + 2] = (position << 8) | flags;
-    queue[at + 3] = labels;
-    this.mark = end;
-    if (this.queued === BATCH) this.flush(targets);
+    const pending = this.finish(flags, labels);
+    pending.position = position;
+    this.mark = pending.to;
+    if (++this.queued === BATCH) this.flush(targets);
   }
 
   flush(targets: Int32Array): void {
-    const { queue, store } = this;
-    const end = 4 * this.queued;
-    for (let at = 0, from = 0; at < end; from = queue[at], at += 4) queue[at + 1] = hashOf(this.writer.words, from, queue[at]);
+    const { queue, queued, store } = this;
+    for (let i = 0; i < queued; i++) queue[i].hashIn(this.writer.words);
     let prefetched = 0;
-    for (let at = 0; at < end; at += 4) prefetched |= store.prefetch(queue[at + 1]);
+    for (let i = 0; i < queued; i++) prefetched |= store.prefetch(queue[i]);
     this.prefetched = prefetched & 1;
     this.queued = this.mark = 0;
-    for (let at = 0, from = 0; at < end; from = queue[at], at += 4) {
-      targets[queue[at + 2] >> 8] = this.intern(from, queue[at], queue[at + 1], queue[at + 2] & 255, queue[at + 3]);
-    }
+    for (let i = 0; i < queued; i++) targets[queue[i].position] = this.intern(queue[i]);
   }
 
-  private intern(from: number, to: number, hash: number, flags: number, labels: number): number {
+  private finish(flags: number, labels: number): Pending {
+    const pending = this.queue[this.queued];
+    pending.from = this.mark;
+    pending.to = this.writer.finish();
+    pending.flags = flags;
+    pending.labels = labels;
+    return pending;
+  }
+
+  private intern(pending: Pending): number {
     const { size } = this.store;
-    const state = this.store.intern(this.writer.words, from, to, hash);
+    const state = this.store.intern(this.writer.words, pending);
     if (state !== size) return state;
-    this.flags.set(state, flags);
-    if (labels !== 0) this.labels.set(state, labels);
-    this.bytes += 4 * (to - from);
+    this.flags.set(state, pending.flags);
+    if (pending.labels !== 0) this.labels.set(state, pending.labels);
+    this.bytes += 4 * (pending.to - pending.from);
     return state;
   }
 

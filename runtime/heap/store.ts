@@ -1,5 +1,5 @@
 /** The states seen so far, as bytes in typed arrays. Two states are the same only if all their bytes are. */
-import { append, imul } from "../primordials.js";
+import { append, imul, NativeArray } from "../primordials.js";
 import type { Reader } from "./bytes.js";
 import { Column } from "./column.js";
 
@@ -8,17 +8,38 @@ const { ArrayBuffer, Int32Array, Uint8Array } = globalThis;
 /** In words of four bytes. A larger state gets a page of its own. */
 const PAGE_BITS = 18;
 const PAGE_WORDS = 1 << PAGE_BITS;
-/** The hash table is split, so that growing it needs little spare memory at a time. */
-const SHARD_BITS = 6;
+/**
+ * The hash table is split into shards. States that begin alike, as in one round of a loop, tend to be found at about the
+ * same time. So they share a few shards, which then stay in the processor's cache. They spread over several, so that
+ * growing one needs little spare memory.
+ */
+const SHARD_BITS = 10;
+const SPREAD_BITS = 3;
+/** Stands for every shard that has no state yet. */
+const EMPTY = new Int32Array(2);
 
-export function hashOf(words: Int32Array, from: number, to: number): number {
-  let hash = 0;
+/** Where a state's words lie in a buffer, and where it belongs in the table. */
+export class Key {
+  from = 0;
+  to = 0;
+  hash = 0;
+  shard = 0;
+
+  hashIn(words: Int32Array): void {
+    const middle = (this.from + this.to + 1) >> 1;
+    const beginning = mix(0, words, this.from, middle);
+    const whole = imul(mix(beginning, words, middle, this.to), 0x85ebca6b);
+    this.hash = whole ^ (whole >>> 16);
+    this.shard = (beginning >>> (32 - SHARD_BITS)) ^ (whole >>> (32 - SPREAD_BITS));
+  }
+}
+
+function mix(hash: number, words: Int32Array, from: number, to: number): number {
   for (let i = from; i < to; i++) {
     hash = imul(hash ^ words[i], 0x9e3779b1);
     hash ^= hash >>> 15;
   }
-  hash = imul(hash, 0x85ebca6b);
-  return hash ^ (hash >>> 16);
+  return hash;
 }
 
 export class StateStore {
@@ -29,21 +50,21 @@ export class StateStore {
   /** A page and an offset in it. */
   private readonly starts = new Column(Int32Array);
   /** Pairs of a hash and a state plus one. */
-  private readonly shards = Array.from({ length: 1 << SHARD_BITS }, () => new Int32Array(32));
+  private readonly shards = new NativeArray<Int32Array>(1 << SHARD_BITS).fill(EMPTY);
   private readonly loads = new Int32Array(1 << SHARD_BITS);
 
   /**
    * Reads the table where a hash would lie. Those reads miss the processor's cache, and several in a row take
    * little longer than one. The result is of no use, except to keep the read from being optimised away.
    */
-  prefetch(hash: number): number {
-    const table = this.shards[hash >>> (32 - SHARD_BITS)];
+  prefetch({ hash, shard }: Key): number {
+    const table = this.shards[shard];
     return table[(hash << 1) & (table.length - 2)];
   }
 
   /** The number of the state with these words. It is `size - 1` if the state is new. */
-  intern(words: Int32Array, from: number, to: number, hash: number): number {
-    const shard = hash >>> (32 - SHARD_BITS);
+  intern(words: Int32Array, { from, to, hash, shard }: Key): number {
+    if (this.shards[shard] === EMPTY) this.shards[shard] = new Int32Array(16);
     const table = this.shards[shard];
     const mask = table.length - 2;
     let slot = (hash << 1) & mask;

@@ -19,9 +19,9 @@ function largestState(imports) {
     import { DEFAULT_PLAN } from ${dist("runtime/program")};
     let words = 0;
     const { intern } = StateStore.prototype;
-    StateStore.prototype.intern = function (all, from, to, hash) {
-      words = Math.max(words, to - from);
-      return intern.call(this, all, from, to, hash);
+    StateStore.prototype.intern = function (all, key) {
+      words = Math.max(words, key.to - key.from);
+      return intern.call(this, all, key);
     };
     search(loadProgram({ file: ${JSON.stringify(file)}, args: [], atoms: [], plan: DEFAULT_PLAN, interrupted: () => false }).model);
     writeSync(1, String(4 * words));`;
