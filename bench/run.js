@@ -1,110 +1,101 @@
-// Times the built command beside a hand-compiled or plain baseline: whole processes, a warm cache, the solve included.
-// Usage: npm run bench [-- RUNS]
+// Times the built command beside its baselines: whole processes, a warm cache, the solve included. Every answer is checked.
+// Usage: npm run bench [-- PART...], where the parts are those of PARTS below. The default is all of them.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { cpus, tmpdir } from "node:os";
+import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+import * as answers from "./answers.js";
+import { assertEncloses, MACHINE, measure, median, scratch } from "./measure.js";
 
-const ROOT = fileURLToPath(new URL("..", import.meta.url));
-const RUNS = Number(process.argv[2] ?? 3);
+const RUNS = 5;
 
-/** The chance that n fair tosses give as many heads as tails. */
-const balanced = (n) => (n === 0 ? 1 : (balanced(n - 2) * (n - 1)) / n);
+const SORT = { flags: ["samples/sort.ts", "--invariant", "sorted"], result: (size) => Array.from({ length: size }, (_, i) => i + 1), chance: () => 1 };
+const WALK = { flags: ["samples/walk.ts", "--entry", "backHome"], chance: answers.walk };
+const CROWDS = { flags: ["bench/crowds.ts", "--prob", "F {result}"], chance: answers.crowds };
+const NAND = { flags: ["bench/nand.ts", "--prob", "F {result}"], chance: answers.nand };
+const GRID = { flags: ["bench/grid.ts", "--prob", "F {result}"], chance: () => 1 / 4 };
+const LODASH = { flags: ["bench/lodash.js"], result: () => "abcd", chance: () => 1 / 24 };
+
+const BASELINES = {
+  sort: ["bench/hand-compiled.mjs", "sort", "14"],
+  walk: ["bench/hand-compiled.mjs", "walk", "200"],
+  script: ["bench/lodash-plain.cjs", "4"],
+};
 
 const WORKLOADS = [
-  {
-    name: "sort of 14",
-    size: 14,
-    baseline: ["bench/hand-compiled.mjs", "sort"],
-    flags: ["samples/sort.ts", "--invariant", "sorted"],
-    answer: (size) => [Array.from({ length: size }, (_, i) => i + 1), 1],
-  },
-  {
-    name: "walk of 200",
-    size: 200,
-    baseline: ["bench/hand-compiled.mjs", "walk"],
-    flags: ["samples/walk.ts", "--entry", "backHome"],
-    // Along the two diagonals, the walk is two independent walks on a line.
-    answer: (size) => [true, balanced(size) ** 2],
-  },
-  { name: "lodash's shuffle", size: 4, baseline: ["bench/lodash-plain.cjs"], flags: ["bench/lodash.js"], answer: () => ["abcd", 1 / 24] },
+  ["sort of 14", SORT, [14], "sort"],
+  ["walk of 200", WALK, [200], "walk"],
+  ["crowds, 6 runs and 15 members", CROWDS, [6, 15], "walk"],
+  ["nand, 40 wires and 2 stages", NAND, [40, 2], "walk"],
+  ["grid of radius 300", GRID, [300], "walk"],
+  ["lodash's shuffle", LODASH, [4], "script"],
 ];
 
-function measure(args, cache, exit = 0) {
-  const started = performance.now();
-  const { status, output } = spawnSync(process.execPath, ["--require", "./bench/peak-memory.cjs", ...args], {
-    cwd: ROOT,
-    env: { ...process.env, TSJPF_CACHE_DIR: cache },
-    stdio: ["ignore", "pipe", "inherit", "pipe"],
-    encoding: "utf8",
-  });
-  const seconds = (performance.now() - started) / 1000;
-  assert.equal(status, exit, `node ${args.join(" ")} failed`);
-  return { seconds, bytes: Number(output[3]), printed: JSON.parse(output[1]) };
-}
+const rounded = (value) => Number(value.toFixed(2));
+const medianOf = (runs, field) => median(runs.map((run) => run[field]));
 
-function check({ name, flags, answer }, size, cache) {
-  const measured = measure(["dist/cli/main.js", "run", ...flags, "--args", `[${size}]`, "--json"], cache);
-  const [result, chance] = answer(size);
+function check({ flags, result = () => true, chance }, args, ...budget) {
+  const measured = measure(["dist/cli/main.js", "run", ...flags, ...budget, "--args", JSON.stringify(args), "--json"]);
   const { complete, outcomes } = measured.printed;
-  const { lower, upper } = outcomes.find(({ value }) => String(value) === String(result)).probability;
-  const right = lower <= chance * (1 + 1e-12) && upper >= chance * (1 - 1e-12) && upper - lower <= chance * 1e-8;
-  assert.ok(complete && right, `${name}: [${lower}, ${upper}] is not ${chance}`);
+  assert.ok(complete, `${flags[0]}: the search is incomplete`);
+  assertEncloses(outcomes.find(({ value }) => String(value) === String(result(...args))).probability, chance(...args), flags[0]);
   return measured;
 }
 
-function median(measurements, field) {
-  const values = measurements.map((measured) => measured[field]).sort((a, b) => a - b);
-  return (values[(values.length - 1) >> 1] + values[values.length >> 1]) / 2;
+/** The first run fills the cache. */
+const warm = (program, args) => check(program, args.map(() => 2));
+
+function figuresOf(runs) {
+  const { states } = runs[0].printed.stats;
+  return { states, seconds: rounded(medianOf(runs, "seconds")), "peak MiB": medianOf(runs, "mebibytes"), "bytes a state": Math.round(medianOf(runs, "bytes") / states) };
 }
 
-function compare(workload, cache) {
-  check(workload, 2, cache);
-  const [ours, theirs] = [[], []];
-  // In turns, so that a busy moment of the machine falls on both.
-  for (let run = 0; run < RUNS; run++) {
-    theirs.push(measure([...workload.baseline, String(workload.size)], cache));
-    ours.push(check(workload, workload.size, cache));
-  }
-  const { states } = ours[0].printed.stats;
-  const rounded = (value) => Number(value.toFixed(2));
-  return {
-    states,
-    seconds: rounded(median(ours, "seconds")),
-    "baseline seconds": rounded(median(theirs, "seconds")),
-    ratio: rounded(median(ours, "seconds") / median(theirs, "seconds")),
-    "peak MiB": Math.round(median(ours, "bytes") / 2 ** 20),
-    "bytes per state": Math.round(median(ours, "bytes") / states),
-  };
+function speed() {
+  for (const [, program, args] of WORKLOADS) warm(program, args);
+  // In turns, so that a busy moment of the machine falls on all.
+  const rounds = Array.from({ length: RUNS }, () => ({
+    baselines: Object.fromEntries(Object.entries(BASELINES).map(([name, args]) => [name, measure(args)])),
+    ours: WORKLOADS.map(([, program, args]) => check(program, args)),
+  }));
+  console.table(Object.fromEntries(WORKLOADS.map(([name, , , baseline], index) => {
+    const runs = rounds.map(({ ours }) => ours[index]);
+    const unit = median(rounds.map(({ baselines }) => baselines[baseline].seconds));
+    return [name, { ...figuresOf(runs), baseline, "its seconds": rounded(unit), ratio: rounded(medianOf(runs, "seconds") / unit) }];
+  })));
+}
+
+/** The long walk runs once, between two short ones. */
+function scale() {
+  warm(WALK, [2]);
+  const [before, long, after] = [200, 430, 200].map((moves) => check(WALK, [moves], "--max-memory", "4G"));
+  const [unit, figures] = [figuresOf([before, after]), figuresOf([long])];
+  console.table({ "walk of 200": unit, "walk of 430": { ...figures, "time a state": rounded(figures.seconds / figures.states / (unit.seconds / unit.states)) } });
+}
+
+/** WebPPL is installed for this run alone, and runs once. */
+function webppl() {
+  execFileSync("npm", ["install", "--prefix", scratch, "--ignore-scripts", "--no-audit", "--no-fund", "--silent", "webppl@0.9.15"], { shell: process.platform === "win32" });
+  const theirs = measure([join(scratch, "node_modules/webppl/webppl"), "bench/sort.wppl", "--", "--size", "14"]);
+  assert.deepEqual(theirs.printed, [SORT.result(14)]);
+  warm(SORT, [14]);
+  const ours = medianOf(Array.from({ length: RUNS }, () => check(SORT, [14])), "seconds");
+  console.table({ "sort of 14": { seconds: rounded(ours), "WebPPL's seconds": rounded(theirs.seconds), "times faster": rounded(theirs.seconds / ours) } });
 }
 
 /** The lock protocol through class C3. It has no baseline, but a goal of a minute and 1 GB. */
-function lock(cache) {
+function lock() {
   const flags = ["samples/lock.ts", "--invariant", "exclusive", "--invariant", "agreed", "--rare", "1e-4", "--max-level", "3", "--json"];
-  const run = (parties) => measure(["dist/cli/main.js", "run", ...flags, "--args", `[${parties}]`], cache, 3);
+  const run = (parties) => measure(["dist/cli/main.js", "run", ...flags, "--args", `[${parties}]`], 3);
   run(6);
   const runs = Array.from({ length: RUNS }, () => run(7));
-  const { stoppedBy, stats, skewed } = runs[0].printed;
+  const { stoppedBy, skewed } = runs[0].printed;
   assert.equal(stoppedBy, "level");
-  return {
-    "observed states": skewed.classes.reduce((sum, size) => sum + size),
-    states: stats.states,
-    transitions: stats.transitions,
-    bound: skewed.bound.toExponential(6),
-    "path bound": skewed.pathBound.toExponential(6),
-    seconds: Number(median(runs, "seconds").toFixed(2)),
-    "peak MiB": Math.round(median(runs, "bytes") / 2 ** 20),
-  };
+  const bounds = { bound: skewed.bound.toExponential(6), "path bound": skewed.pathBound.toExponential(6) };
+  console.table({ "lock of 7, through C3": { ...figuresOf(runs), observed: skewed.classes.reduce((sum, size) => sum + size), ...bounds } });
 }
 
-assert.ok(Number.isInteger(RUNS) && RUNS > 0, "the number of runs must be a whole number above 0");
-const cache = mkdtempSync(join(tmpdir(), "tsjpf-bench-"));
-try {
-  console.log(`Medians of ${RUNS} runs, Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model}`);
-  console.table(Object.fromEntries(WORKLOADS.map((workload) => [workload.name, compare(workload, cache)])));
-  console.table({ "lock of 7, through C3": lock(cache) });
-} finally {
-  rmSync(cache, { recursive: true, force: true });
-}
+const PARTS = { speed, scale, webppl, lock };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+assert.ok(names.every((name) => Object.hasOwn(PARTS, name)), `the parts are ${Object.keys(PARTS).join(", ")}`);
+console.log(`Medians of ${RUNS} runs, ${MACHINE}`);
+for (const name of names) await PARTS[name]();

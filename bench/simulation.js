@@ -1,30 +1,15 @@
 // Measures `tsjpf simulate` against its targets, and prints a Markdown table. Every answer is checked.
 // Usage: npm run bench:simulation [-- SCALE], where a scale below 1 makes fewer runs.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { cpus, tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
 import ts from "typescript";
+import { MACHINE, measure, ROOT, scratch } from "./measure.js";
 
-const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const SCALE = Number(process.argv[2] ?? 1);
 assert.ok(SCALE > 0, "the scale must be a number above 0");
 const SORTS = Math.ceil(500_000 * SCALE);
-const scratch = mkdtempSync(join(tmpdir(), "tsjpf-bench-"));
-
-function measure(args) {
-  const started = performance.now();
-  const { status, output } = spawnSync(process.execPath, ["--require", "./bench/peak-memory.cjs", ...args], {
-    cwd: ROOT,
-    env: { ...process.env, TSJPF_CACHE_DIR: join(scratch, "cache") },
-    stdio: ["ignore", "pipe", "inherit", "pipe"],
-    encoding: "utf8",
-  });
-  assert.equal(status, 0, `node ${args.join(" ")} failed`);
-  return { seconds: (performance.now() - started) / 1000, mebibytes: Math.round(Number(output[3]) / 2 ** 20), printed: JSON.parse(output[1]) };
-}
 
 function simulate([file, args, formula, value], runs, workers) {
   const flags = { args, prob: formula, runs, workers, seed: 1, confidence: 0.9999 };
@@ -56,26 +41,22 @@ const CHOICES = {
 const seconds = (measured) => `${measured.seconds.toFixed(1)} s`;
 const table = (...rows) => [rows[0], rows[0].map(() => "---"), ...rows.slice(1)].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 
-try {
-  for (const workload of [SORT, ...Object.values(CHOICES)]) simulate(workload, 1, 1);
-  const [plain, one, two, tenth] = [plainLoop(SORTS), simulate(SORT, SORTS, 1), simulate(SORT, SORTS, 2), simulate(SORT, Math.ceil(SORTS / 10), 1)];
-  const reduced = Object.entries(CHOICES).map(([name, workload]) => [name, simulate(workload, 10_000, 1)]);
-  console.log(`Whole processes with a warm cache, Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model}\n`);
-  console.log(table(
-    ["Measure", "Target", "Measured"],
-    [`${SORTS.toLocaleString("en")} sorts of 200 items on one worker, over a plain loop`, "at most 2", `${(one.seconds / plain.seconds).toFixed(1)} (${seconds(one)} and ${seconds(plain)})`],
-    ["The rate of two workers, over that of one", "at least 1.6", `${(one.seconds / two.seconds).toFixed(2)} (${seconds(two)})`],
-    ["10,000 runs of six cryptographers on one worker", "under 20 s", seconds(reduced[0][1])],
-    ["Peak memory at a tenth of the sorts, and at all", "flat", `${tenth.mebibytes} MiB and ${one.mebibytes} MiB`],
-  ));
-  console.log(`\n${table(
-    ["10,000 runs on one worker", "Time", "Lookahead", "States held", "Choices per run", "Steps per run"],
-    ...reduced.map(([name, measured]) => {
-      const { simulation: { reduction }, stats } = measured.printed;
-      const perRun = (count) => (count / stats.runs).toFixed(1);
-      return [name, seconds(measured), reduction.lookahead, reduction.statesHeld, perRun(reduction.confluence + reduction.por), perRun(stats.transitions)];
-    }),
-  )}`);
-} finally {
-  rmSync(scratch, { recursive: true, force: true });
-}
+for (const workload of [SORT, ...Object.values(CHOICES)]) simulate(workload, 1, 1);
+const [plain, one, two, tenth] = [plainLoop(SORTS), simulate(SORT, SORTS, 1), simulate(SORT, SORTS, 2), simulate(SORT, Math.ceil(SORTS / 10), 1)];
+const reduced = Object.entries(CHOICES).map(([name, workload]) => [name, simulate(workload, 10_000, 1)]);
+console.log(`Whole processes with a warm cache, ${MACHINE}\n`);
+console.log(table(
+  ["Measure", "Target", "Measured"],
+  [`${SORTS.toLocaleString("en")} sorts of 200 items on one worker, over a plain loop`, "at most 2", `${(one.seconds / plain.seconds).toFixed(1)} (${seconds(one)} and ${seconds(plain)})`],
+  ["The rate of two workers, over that of one", "at least 1.6", `${(one.seconds / two.seconds).toFixed(2)} (${seconds(two)})`],
+  ["10,000 runs of six cryptographers on one worker", "under 20 s", seconds(reduced[0][1])],
+  ["Peak memory at a tenth of the sorts, and at all", "flat", `${tenth.mebibytes} MiB and ${one.mebibytes} MiB`],
+));
+console.log(`\n${table(
+  ["10,000 runs on one worker", "Time", "Lookahead", "States held", "Choices per run", "Steps per run"],
+  ...reduced.map(([name, measured]) => {
+    const { simulation: { reduction }, stats } = measured.printed;
+    const perRun = (count) => (count / stats.runs).toFixed(1);
+    return [name, seconds(measured), reduction.lookahead, reduction.statesHeld, perRun(reduction.confluence + reduction.por), perRun(stats.transitions)];
+  }),
+)}`);

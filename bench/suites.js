@@ -5,6 +5,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { median } from "./measure.js";
 
 const ROUNDS = 3;
 const project = resolve(process.argv[2] ?? fileURLToPath(new URL("../test", import.meta.url)));
@@ -43,7 +44,6 @@ function secondsFor(words) {
   return (performance.now() - started) / 1000;
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const folder = mkdtempSync(join(project, "bench-"));
 try {
   const rows = RUNNERS.filter(({ words }) => words[0]).map(({ name, words, opening }) => {

@@ -1,0 +1,31 @@
+// The chances that the benchmark's programs return true, worked out without the checker.
+
+const choose = (n, k) => (k === 0 ? 1 : (choose(n - 1, k - 1) * n) / k);
+const binomial = (n, p) => Array.from({ length: n + 1 }, (_, k) => choose(n, k) * p ** k * (1 - p) ** (n - k));
+const sum = (terms) => terms.reduce((total, term) => total + term, 0);
+
+/** Along the two diagonals, the walk is two independent walks on a line. */
+export const walk = (moves) => (choose(moves, moves / 2) / 2 ** moves) ** 2;
+
+/** Member 0 is seen at the first hop, or as any other member would be at a later one. Runs are independent. */
+export function crowds(runs, members) {
+  const goesOn = (1 - 0.091) * 0.8;
+  return sum(binomial(runs, 0.091 + (goesOn * 0.091) / (1 - goesOn) / members).slice(2));
+}
+
+/** The number of gates with two high inputs is hypergeometric. Given that number, faults are binomial. */
+export function nand(wires, stages) {
+  let chances = binomial(wires, 0.81 * 0.02 + 0.19 * 0.98);
+  for (let unit = 0; unit < 2 * stages; unit++) {
+    const next = chances.map(() => 0);
+    chances.forEach((chance, high) => {
+      for (let both = Math.max(0, 2 * high - wires); both <= high; both++) {
+        const share = (chance * choose(high, both) * choose(wires - high, high - both)) / choose(wires, high);
+        const others = binomial(wires - both, 0.98);
+        binomial(both, 0.02).forEach((one, wrong) => others.forEach((other, right) => (next[wrong + right] += share * one * other)));
+      }
+    });
+    chances = next;
+  }
+  return sum(chances.filter((_, high) => high / wires < 0.1));
+}
