@@ -4,11 +4,21 @@ import type { Graph } from "./graph.js";
 import { START } from "./model.js";
 import { INPUT_ROUNDINGS, down } from "./rounding.js";
 
+export interface ProgressEstimate {
+  readonly value: number;
+}
+
+/** A lower bound on a sum over paths, each of which has met a transition of the graph at most once. */
+export function soundShare(absorbed: number, graph: Graph): number {
+  // No term has met more than one probability, one product and one sum per transition.
+  return down(absorbed, (INPUT_ROUNDINGS + 2) * graph.transitions);
+}
+
 /**
  * Passes probability along each row once, at the moment of expansion, and counts what arrives in an absorbing state.
  * What reaches a choice, or a state that was already expanded, is lost.
  */
-export class ProgressEstimate {
+export class RunningEstimate implements ProgressEstimate {
   private mass = new Float64Array(64);
   private absorbed = 0;
 
@@ -17,8 +27,7 @@ export class ProgressEstimate {
   }
 
   get value(): number {
-    // No term has met more than one probability, one product and one sum per transition.
-    return down(this.absorbed, (INPUT_ROUNDINGS + 2) * this.graph.transitions);
+    return soundShare(this.absorbed, this.graph);
   }
 
   /** The state has just got its row. */

@@ -4,7 +4,7 @@ import { OBSERVED, START } from "./model.js";
 import type { Model } from "./model.js";
 import { MinQueue } from "./queue.js";
 import { INPUT_ROUNDINGS, down, up } from "./rounding.js";
-import { costOf } from "./strategies/pfs.js";
+import { costOf } from "./strategies/likeliest.js";
 import type { StatePredicate, Violation } from "./types.js";
 
 /** Dijkstra's algorithm over what was explored, which must hold a violating state. */

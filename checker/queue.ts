@@ -34,12 +34,14 @@ export class MinQueue {
     this.laneStates[this.tail++] = state;
   }
 
+  /** The state that `pop` would give. */
+  get least(): number {
+    return this.heapIsNext() ? this.states[0] : this.laneStates[this.head];
+  }
+
   /** The queue must not be empty. */
   pop(): number {
-    const { head } = this;
-    if (head === this.tail || (this.heapSize > 0 && this.precedes(0, this.laneKeys[head], this.laneStates[head]))) {
-      return this.popFromHeap();
-    }
+    if (this.heapIsNext()) return this.popFromHeap();
     const state = this.laneStates[this.head++];
     if (this.head >= 1024 && 2 * this.head >= this.tail) {
       this.laneKeys.copyWithin(0, this.head, this.tail);
@@ -48,6 +50,11 @@ export class MinQueue {
       this.head = 0;
     }
     return state;
+  }
+
+  private heapIsNext(): boolean {
+    const { head } = this;
+    return head === this.tail || (this.heapSize > 0 && this.precedes(0, this.laneKeys[head], this.laneStates[head]));
   }
 
   private precedes(slot: number, key: number, state: number): boolean {

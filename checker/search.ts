@@ -4,7 +4,8 @@ import type { Exploration } from "./analysis.js";
 import { isAllocationFailure } from "./arrays.js";
 import { Budget } from "./budget.js";
 import type { Gauge, StopReason } from "./budget.js";
-import { ProgressEstimate } from "./estimate.js";
+import { RunningEstimate } from "./estimate.js";
+import type { ProgressEstimate } from "./estimate.js";
 import { requireDevice } from "./gpu/device.js";
 import { Graph } from "./graph.js";
 import { collectGarbage } from "./memory.js";
@@ -32,6 +33,9 @@ const STATES_WORTH_COLLECTING = 1e6;
 const FIRST_TRIAL_TRANSITIONS = 2 ** 16;
 const TRIAL_SPACING = 4;
 
+/** The search for a likelier violation may take this many transitions, or as many as it took to find the first. */
+const LEAST_PATIENCE = 2 ** 20;
+
 /** Explores a model until it is complete, a violation is found or the budget ends. Releases the model. */
 export function search(model: Model, options: SearchOptions = {}): Analysis {
   if (options.device === "gpu") requireDevice();
@@ -55,12 +59,15 @@ class Search {
   private readonly isViolation: StatePredicate;
   private readonly frontier: Frontier;
   private readonly estimate: ProgressEstimate | undefined;
+  /** The estimate, if the search has to keep it up itself. */
+  private readonly ownEstimate: RunningEstimate | undefined;
   private readonly goal: ProgressGoal | undefined;
   private readonly gauge = { states: 1, transitions: 0, progress: 0, nondeterministic: false as boolean, reservedBytes: 0 } satisfies Gauge;
   private expansions = 0;
   private unexplored = 0;
   private outcomeCount = 0;
   private violated = false;
+  private patienceEnd = Infinity;
   private nextPoll = 0;
   private nextTrial = FIRST_TRIAL_TRANSITIONS;
 
@@ -78,7 +85,8 @@ class Search {
     this.discover(START);
     this.frontier = new STRATEGIES[strategy]({ graph, isViolation, seed });
     this.goal = minProgress === undefined ? undefined : new ProgressGoal(graph, budget, minProgress, options);
-    this.estimate = (this.goal ?? onHeartbeat) ? new ProgressEstimate(graph) : undefined;
+    this.ownEstimate = (this.goal ?? onHeartbeat) && !this.frontier.estimate ? new RunningEstimate(graph) : undefined;
+    this.estimate = this.frontier.estimate ?? this.ownEstimate;
   }
 
   run(): Exploration {
@@ -102,7 +110,7 @@ class Search {
   private reasonToStop(): StopReason | null {
     const { graph, budget } = this;
     const { maxStates, stopAfter } = budget.limits;
-    if (this.violated && !this.frontier.mayImprove?.(this.slow.states())) return "violation";
+    if (this.violated && !this.awaitsLikelierViolation()) return "violation";
     if (stopAfter !== undefined && this.expansions >= stopAfter.expansions) return stopAfter.reason;
     if (this.goal?.isDue(this.estimate?.value ?? 0) && this.goal.isReached()) return "progress";
     if (maxStates !== undefined && graph.size >= maxStates) return "states";
@@ -111,6 +119,13 @@ class Search {
     this.nextPoll = graph.transitions + TRANSITIONS_PER_POLL;
     this.updateGauge();
     return budget.interrupted() ? budget.reason : null;
+  }
+
+  private awaitsLikelierViolation(): boolean {
+    // A state that never draws again adds no transitions, so the waits that it skips count too.
+    const work = this.graph.transitions + this.slow.skipped;
+    if (this.patienceEnd === Infinity) this.patienceEnd = work + Math.max(work, LEAST_PATIENCE);
+    return work < this.patienceEnd && (this.frontier.mayImprove?.(this.slow.states()) ?? false);
   }
 
   private isDecided(): boolean {
@@ -152,7 +167,7 @@ class Search {
     this.unexplored--;
     for (let added = firstNew; added < graph.size; added++) this.discover(added);
     this.frontier.extend(state, firstNew);
-    this.estimate?.extend(state);
+    this.ownEstimate?.extend(state);
     this.options.onGrowth?.(graph, this.estimate);
     this.budget.countExpansions(++this.expansions);
     return null;

@@ -15,7 +15,7 @@ export class SlowQueue {
   private readonly inherited = new Map<number, number>();
   private latestWait = FIRST_WAIT;
   /** The time that was skipped because nothing else was left to do. */
-  private skipped = 0;
+  skipped = 0;
 
   get isEmpty(): boolean {
     return this.queue.isEmpty;

@@ -1,3 +1,4 @@
+import type { ProgressEstimate } from "../estimate.js";
 import type { Graph } from "../graph.js";
 import type { StatePredicate } from "../types.js";
 
@@ -5,13 +6,15 @@ export const NONE = -1;
 
 /** A search strategy: an order on the states that wait to be expanded. It begins with the start state in it. */
 export interface Frontier {
+  /** For a strategy that follows the flow of probability anyway, and so saves the search from doing it. */
+  readonly estimate?: ProgressEstimate;
   /** Takes out the state to expand next, or gives `NONE`. */
   next(): number;
   /** Takes in the successors of a state that has just got its row. Those from `firstNew` on are new to the graph. */
   extend(state: number, firstNew: number): void;
   /**
    * For a strategy that promises a most likely violation: whether a likelier one than those found may still turn up.
-   * `postponed` holds the states that were taken out but not yet expanded.
+   * It is asked before each `next` once there is a violation. `postponed` holds the states that were taken out but not yet expanded.
    */
   mayImprove?(postponed: Iterable<number>): boolean;
 }

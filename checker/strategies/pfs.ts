@@ -1,77 +1,90 @@
-import { withRoom } from "../arrays.js";
+import { RunningEstimate } from "../estimate.js";
+import type { ProgressEstimate } from "../estimate.js";
 import type { Graph } from "../graph.js";
-import { START } from "../model.js";
-import { MinQueue } from "../queue.js";
-import type { StatePredicate } from "../types.js";
+import { Dive } from "./dive.js";
 import { NONE } from "./frontier.js";
 import type { Frontier, FrontierContext } from "./frontier.js";
+import { LikeliestPath } from "./likeliest.js";
+import { FlowSweep } from "./sweep.js";
+
+/** Up to this size the sweep's bands are too coarse, and the exact order costs nothing. */
+const EXACT_STATES = 256;
+/** For each transition of a dive, the sweep gets so many: few while it finishes hardly any runs, else many. */
+const SWEEP_TURN = { behind: 1, ahead: 63 };
+/** The sweep is behind while the flow that waits is this many times what it has finished. */
+const BEHIND_RATIO = 16;
+/** With less flow waiting, most of it has gone round in cycles, where dives finish little. */
+const LEAST_WAITING = Number(process.env.LW ?? 1 / 16);
+/** A state can cost as much as its run is long. So a descent without an end is paid for by the square of its depth, over this. */
+const CHEAP_DEPTH = 64;
 
 /**
- * The state with the most likely path first: Dijkstra's algorithm. The cost of a path is minus the logarithm of its
- * probability, which cannot underflow. A scheduler's choice costs nothing.
+ * The default order. A sweep takes the states into which most probability flows, and dives finish likely runs long
+ * before it gets to their ends. The likeliest path goes first in a small search, and once there is a violation.
  */
-export class ProbabilityFirst implements Frontier {
+export class ProbabilityFirst implements Frontier, ProgressEstimate {
+  readonly estimate: ProgressEstimate = this;
   private readonly graph: Graph;
-  private readonly isViolation: StatePredicate;
-  private readonly queue = new MinQueue();
-  private costs = new Float64Array(64);
-  private violationCost: number;
+  private readonly sweep: FlowSweep;
+  private readonly dive: Dive;
+  private readonly earlyEstimate: RunningEstimate;
+  private exact: LikeliestPath | undefined;
+  private isViolated = false;
+  private isDiving = false;
+  /** The number of transitions at which the next dive begins. */
+  private nextDive = 0;
 
-  constructor({ graph, isViolation }: FrontierContext) {
-    this.graph = graph;
-    this.isViolation = isViolation;
-    this.violationCost = isViolation(START) ? 0 : Infinity;
-    this.queue.push(0, START);
+  constructor(private readonly context: FrontierContext) {
+    const graph = (this.graph = context.graph);
+    this.sweep = new FlowSweep(graph);
+    this.dive = new Dive(graph, context.seed);
+    this.earlyEstimate = new RunningEstimate(graph);
+    this.exact = new LikeliestPath(context);
+  }
+
+  get value(): number {
+    return Math.max(this.earlyEstimate.value, this.sweep.value);
   }
 
   next(): number {
-    const { queue, graph } = this;
-    while (!queue.isEmpty) {
-      const cost = queue.leastKey;
-      const state = queue.pop();
-      if (cost > this.costs[state]) continue;
-      if (graph.isUnexplored(state)) return state;
-      // A postponed state has opened a likelier way to one that was expanded in the meantime.
-      this.relax(state);
+    if (this.exact !== undefined) {
+      if (this.isViolated || this.graph.size < EXACT_STATES) return this.exact.next();
+      this.exact = undefined;
     }
-    return NONE;
+    if (this.isDiving) {
+      const state = this.dive.next();
+      if (state !== NONE) return state;
+      this.endDive();
+    }
+    const state = this.sweep.next();
+    if (this.graph.transitions >= this.nextDive && state !== NONE) {
+      this.isDiving = true;
+      this.dive.begin(state);
+    }
+    return state;
   }
 
   extend(state: number, firstNew: number): void {
-    const { size } = this.graph;
-    if (size > this.costs.length) this.costs = withRoom(this.costs, size);
-    for (let added = firstNew; added < size; added++) this.costs[added] = Infinity;
-    this.relax(state);
+    if (this.exact === undefined) {
+      this.sweep.extend(state);
+      if (state === this.dive.current) this.dive.extend(firstNew);
+    } else {
+      this.exact.extend(state, firstNew);
+      if (firstNew < EXACT_STATES) this.earlyEstimate.extend(state);
+    }
   }
 
   mayImprove(postponed: Iterable<number>): boolean {
-    if (this.queue.leastKey < this.violationCost) return true;
-    for (const state of postponed) if (this.costs[state] < this.violationCost) return true;
-    return false;
+    this.isViolated = true;
+    return (this.exact ??= new LikeliestPath(this.context)).mayImprove(postponed);
   }
 
-  private relax(state: number): void {
-    const { graph, costs } = this;
-    const { targets, probabilities } = graph;
-    const first = graph.first(state);
-    const firstProbability = graph.firstProbability(state);
-    let probability = 1;
-    let cost = costs[state];
-    for (let i = 0, width = graph.width(state); i < width; i++) {
-      if (probabilities[firstProbability + i] !== probability) {
-        probability = probabilities[firstProbability + i];
-        cost = costs[state] + costOf(probability);
-      }
-      const target = targets[first + i];
-      if (cost >= costs[target]) continue;
-      costs[target] = cost;
-      if (cost < this.violationCost && this.isViolation(target)) this.violationCost = cost;
-      if (graph.isUnexplored(target) || !graph.isLeaf(target)) this.queue.push(cost, target);
-    }
+  private endDive(): void {
+    const { absorbed, lost } = this.sweep;
+    const { work, givenUpAt } = this.dive;
+    const isBehind = 1 - absorbed - lost > Math.max(BEHIND_RATIO * absorbed, LEAST_WAITING);
+    const turn = Math.max(isBehind ? SWEEP_TURN.behind : SWEEP_TURN.ahead, givenUpAt / CHEAP_DEPTH);
+    this.isDiving = false;
+    this.nextDive = this.graph.transitions + turn * work;
   }
-}
-
-/** Finite and never negative, even for a probability that was rounded to 0 or past 1. */
-export function costOf(probability: number): number {
-  return probability >= 1 ? 0 : -Math.log(probability > 0 ? probability : Number.MIN_VALUE);
 }

@@ -4,7 +4,8 @@ import { START } from "../model.js";
 import { MinQueue } from "../queue.js";
 import { NONE } from "./frontier.js";
 import type { Frontier, FrontierContext } from "./frontier.js";
-import { costOf } from "./pfs.js";
+import { costOf } from "./likeliest.js";
+import { Noise } from "./noise.js";
 
 /**
  * Draws a waiting state in proportion to the probability of the path that found it. The states race: each rings after
@@ -15,11 +16,11 @@ export class WeightedRandom implements Frontier {
   private readonly queue = new MinQueue();
   private costs = new Float64Array(64);
   private logTime = -Infinity;
-  private counter: number;
+  private readonly noise: Noise;
 
   constructor({ graph, seed }: FrontierContext) {
     this.graph = graph;
-    this.counter = seed | 0;
+    this.noise = new Noise(seed);
     this.queue.push(this.logTime, START);
   }
 
@@ -41,17 +42,9 @@ export class WeightedRandom implements Frontier {
     }
     for (let added = firstNew; added < graph.size; added++) {
       if (!graph.isUnexplored(added)) continue;
-      const logDelay = costs[added] + Math.log(-Math.log(this.uniform()));
+      const logDelay = costs[added] + Math.log(-Math.log(this.noise.uniform()));
       this.queue.push(logOfSum(this.logTime, logDelay), added);
     }
-  }
-
-  /** In (0, 1): a Weyl sequence through an integer mixer. */
-  private uniform(): number {
-    let bits = (this.counter = (this.counter + 0x9e3779b9) | 0);
-    bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
-    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-    return (((bits ^ (bits >>> 16)) >>> 0) + 0.5) / 2 ** 32;
   }
 }
 
