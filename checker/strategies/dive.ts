@@ -4,13 +4,13 @@ import { NONE } from "./frontier.js";
 import { Noise } from "./noise.js";
 
 /** A successor that was known before is favoured by this factor: two ways lead to it, and it adds no state. */
-const KNOWN_WEIGHT = Number(process.env.KNOWN ?? 16);
-const FIRST_DEPTH_LIMIT = 256;
+const KNOWN_WEIGHT = 16;
+const FIRST_DEPTH_LIMIT = 512;
 /** After the descent, a dive backtracks over this many times as many transitions, or this share of all there are. */
-const BACKTRACKING = Number(process.env.BACK ?? 2);
-const BACKTRACKING_SHARE = Number(process.env.BS ?? 1 / 64);
+const BACKTRACKING = 2;
+const BACKTRACKING_SHARE = 1 / 16;
 /** Backtracking goes at most this many times as deep as the descent, so that an endless branch cannot hold it. */
-const DEPTH_SLACK = Number(process.env.SLACK ?? 2);
+const DEPTH_SLACK = 2;
 
 /**
  * Follows a likely path from one state to the end of a run. It then backtracks depth first for a while, since the

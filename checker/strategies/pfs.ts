@@ -14,7 +14,7 @@ const SWEEP_TURN = { behind: 1, ahead: 63 };
 /** The sweep is behind while the flow that waits is this many times what it has finished. */
 const BEHIND_RATIO = 16;
 /** With less flow waiting, most of it has gone round in cycles, where dives finish little. */
-const LEAST_WAITING = Number(process.env.LW ?? 1 / 16);
+const LEAST_WAITING = 1 / 16;
 /** A state can cost as much as its run is long. So a descent without an end is paid for by the square of its depth, over this. */
 const CHEAP_DEPTH = 64;
 
