@@ -64,6 +64,10 @@ export class Graph {
     return this.shapes[state] === UNEXPLORED;
   }
 
+  isAbsorbing(state: number): boolean {
+    return this.shapes[state] === ABSORBING;
+  }
+
   /** Adds an unexplored state. */
   addState(): number {
     this.reserve(this.size + 1);
@@ -72,15 +76,16 @@ export class Graph {
 
   /** Gives a state its successors, and adds those that are new as unexplored. A failed allocation changes nothing. */
   setRow(state: number, row: Successors): void {
+    const { width, targets } = row;
     let size = this.size;
-    for (let i = 0; i < row.width; i++) if (row.targets[i] >= size) size = row.targets[i] + 1;
+    for (let i = 0; i < width; i++) if (targets[i] >= size) size = targets[i] + 1;
     this.reserve(size);
     const shape = this.rows.shapeOf(row);
     this.firsts[state] = this.rows.addTargets(row);
-    this.transitions += row.width - this.width(state);
+    this.transitions += width - this.width(state);
     this.shapes[state] = shape;
     this.size = size;
-    if (row.nondeterministic && row.width > 1) this.nondeterministic = true;
+    if (row.nondeterministic && width > 1) this.nondeterministic = true;
   }
 
   setAbsorbing(state: number): void {

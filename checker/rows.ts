@@ -48,7 +48,8 @@ export class RowStore {
     const first = this.targetCount;
     if (first + row.width > this.targets.length) this.targets = withRoom(this.targets, first + row.width);
     const { targets } = this;
-    for (let i = 0; i < row.width; i++) targets[first + i] = row.targets[i];
+    const { width, targets: added } = row;
+    for (let i = 0; i < width; i++) targets[first + i] = added[i];
     this.targetCount += row.width;
     return first;
   }
@@ -75,8 +76,9 @@ export class RowStore {
     const offset = this.offsets[shape];
     if (this.offsets[shape + 1] - offset !== row.width) return false;
     if ((this.choices[shape] === 1) !== row.nondeterministic) return false;
-    for (let i = 0; i < row.width; i++) if (this.probabilities[offset + i] !== row.probabilities[i]) return false;
-    const { rewards, rewardCount } = this;
+    const { probabilities, rewards, rewardCount } = this;
+    const { width, probabilities: wanted } = row;
+    for (let i = 0; i < width; i++) if (probabilities[offset + i] !== wanted[i]) return false;
     for (let i = 0; i < row.width * rewardCount; i++) if (rewards[offset * rewardCount + i] !== (row.rewards?.[i] ?? 0)) return false;
     return true;
   }

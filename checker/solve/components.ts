@@ -53,7 +53,7 @@ export class Components {
 /** States with a 1 in `ignored` count as leaves. */
 export function findComponents(graph: Graph, effort: Effort, ignored?: Uint8Array): Components {
   const order = new Int32Array(graph.size);
-  return (ignored === undefined ? byNumber(graph, order) : undefined) ?? byTarjan(graph, order, effort, ignored);
+  return (ignored === undefined ? (byNumber(graph, order) ?? byCounting(graph, order)) : undefined) ?? byTarjan(graph, order, effort, ignored);
 }
 
 /** The numbering of states is often topological already, and checking that reads memory in sequence. */
@@ -68,6 +68,28 @@ function byNumber(graph: Graph, order: Int32Array): Components | undefined {
     order[count++] = state;
   }
   return new Components(graph, order.subarray(0, count), new Int32Array(0), new Int32Array(0));
+}
+
+/** Kahn's algorithm, for any other graph without a cycle. It goes breadth first as a search does, and so stays in the cache. */
+function byCounting(graph: Graph, order: Int32Array): Components | undefined {
+  const { size, targets } = graph;
+  const waysIn = new Int32Array(size);
+  let inner = 0;
+  for (let state = 0; state < size; state++) {
+    if (graph.isLeaf(state)) continue;
+    inner++;
+    for (let edge = graph.first(state), end = edge + graph.width(state); edge < end; edge++) waysIn[targets[edge]]++;
+  }
+  let free = inner;
+  for (let state = 0; state < size; state++) if (waysIn[state] === 0 && !graph.isLeaf(state)) order[--free] = state;
+  for (let next = inner - 1; next >= free; next--) {
+    const state = order[next];
+    for (let edge = graph.first(state), end = edge + graph.width(state); edge < end; edge++) {
+      const target = targets[edge];
+      if (--waysIn[target] === 0 && !graph.isLeaf(target)) order[--free] = target;
+    }
+  }
+  return free > 0 ? undefined : new Components(graph, order.subarray(0, inner), new Int32Array(0), new Int32Array(0));
 }
 
 /** Tarjan's algorithm in Pearce's form, where one number per state is first its low link and then its component. */

@@ -2,53 +2,62 @@
 import { withRoom } from "../arrays.js";
 import { NONE } from "./frontier.js";
 
-/** The exponent field of the float64 1. */
-const EXPONENT_OF_ONE = 1023;
-/** A narrower band would follow probability more closely, but take more states before all their flow has arrived. */
-const LEAST_WIDTH = 8;
-/** Far down, the order matters less to progress than breadth-first numbering does to speed, so bands widen. */
-const WIDENING = Number(process.env.WIDE ?? 1 / 4);
-
-/** By exponent field. Band 0 holds the largest numbers, and 0 has a band to itself, after all others. */
-const BAND_OF_EXPONENT = new Uint8Array(EXPONENT_OF_ONE + 1);
-for (let halvings = 0, band = 0, end = LEAST_WIDTH; halvings <= EXPONENT_OF_ONE; halvings++) {
-  if (halvings >= end || halvings === EXPONENT_OF_ONE) [band, end] = [band + 1, end + Math.max(LEAST_WIDTH, WIDENING * end)];
-  BAND_OF_EXPONENT[EXPONENT_OF_ONE - halvings] = band;
-}
-const BAND_COUNT = BAND_OF_EXPONENT[0];
-
-const scratch = new DataView(new ArrayBuffer(8));
-
-/** For 0, and for a normal number up to 1. */
-function bandOf(probability: number): number {
-  scratch.setFloat64(0, probability, true);
-  return BAND_OF_EXPONENT[scratch.getInt32(4, true) >>> 20];
-}
+/**
+ * The least probability of each band. The last is below any that is queued. Narrower bands would follow probability more closely, but take more states
+ * before all their flow has arrived. Far down, long breadth-first passes matter more, since they stay in the cache.
+ */
+const FLOORS = Float64Array.of(8, 16, 24, 32, 48, 64, 96, 128, 256, 512, 1000).map((halvings) => 2 ** -halvings);
+const BAND_COUNT = FLOORS.length;
+/** First in, first out comes to the ends of runs sooner. From this band on, going by depth pays, for the cache. */
+const FIRST_SORTED_BAND = 3;
 
 const EMPTY = new Int32Array(0);
 
-/** First in, first out within a band. It never goes back: a state that belongs in an earlier band joins the current one. */
+/** Gives the states of one band before those of the next. It never goes back: a likelier state joins the current band. */
 export class BandQueue {
+  /** Per band: pairs of a state and its depth, first in, first out. */
   private readonly lanes = new Array<Int32Array>(BAND_COUNT).fill(EMPTY);
   private readonly tails = new Int32Array(BAND_COUNT);
   private current = 0;
+  /** A state with this much probability is in the current band already, so `raise` need not hear of it. */
+  floor = FLOORS[0];
   private head = 0;
+  /** The pairs that were waiting when a sorted band opened. They are merged with its lane by depth. */
+  private seeds: Int32Array = EMPTY;
+  private nextSeed = 0;
+  /** Of the state that was given out last. */
+  private depth = 0;
 
-  /** Notes that a state's probability has risen, from 0 if it is new. An older entry stays, so `pop` can give it again. */
+  /**
+   * Notes that the probability of a successor of the latest state has risen, from 0 if it is new.
+   * An older entry stays, so `pop` can give a state again.
+   */
   raise(state: number, from: number, to: number): void {
-    const band = Math.max(this.current, bandOf(to));
-    if (band >= bandOf(from)) return;
-    const tail = this.tails[band]++;
-    if (tail === this.lanes[band].length) this.lanes[band] = withRoom(this.lanes[band], tail + 1);
-    this.lanes[band][tail] = state;
+    let band = this.current;
+    while (to < FLOORS[band]) band++;
+    if (from >= FLOORS[band]) return;
+    const tail = this.tails[band];
+    if (tail + 2 > this.lanes[band].length) this.lanes[band] = withRoom(this.lanes[band], tail + 2);
+    const lane = this.lanes[band];
+    lane[tail] = state;
+    lane[tail + 1] = this.depth + 1;
+    this.tails[band] = tail + 2;
   }
 
   pop(): number {
-    if (this.head === this.tails[this.current] && !this.openNextBand()) return NONE;
-    const { current, tails } = this;
+    const { current, tails, head, seeds, nextSeed } = this;
     const lane = this.lanes[current];
-    const state = lane[this.head++];
-    if (this.head >= 1024 && 2 * this.head >= tails[current]) {
+    const isLaneEmpty = head === tails[current];
+    if (nextSeed < seeds.length && (isLaneEmpty || seeds[nextSeed + 1] <= lane[head + 1])) {
+      this.nextSeed += 2;
+      this.depth = seeds[nextSeed + 1];
+      return seeds[nextSeed];
+    }
+    if (isLaneEmpty) return this.openNextBand() ? this.pop() : NONE;
+    const state = lane[head];
+    this.depth = lane[head + 1];
+    this.head += 2;
+    if (this.head >= 2048 && 2 * this.head >= tails[current]) {
       lane.copyWithin(0, this.head, tails[current]);
       tails[current] -= this.head;
       this.head = 0;
@@ -57,12 +66,35 @@ export class BandQueue {
   }
 
   private openNextBand(): boolean {
+    const { lanes, tails } = this;
     let band = this.current + 1;
-    while (band < BAND_COUNT && this.tails[band] === 0) band++;
+    while (band < BAND_COUNT && tails[band] === 0) band++;
     if (band === BAND_COUNT) return false;
-    this.lanes[this.current] = EMPTY;
+    if (band >= FIRST_SORTED_BAND) {
+      this.seeds = sortedByDepth(lanes[band].subarray(0, tails[band]));
+      this.nextSeed = tails[band] = 0;
+      lanes[band] = lanes[this.current];
+    }
+    lanes[this.current] = EMPTY;
     this.current = band;
+    this.floor = FLOORS[band];
     this.head = 0;
     return true;
   }
+}
+
+/** A counting sort, which keeps the order of equals. */
+function sortedByDepth(pairs: Int32Array): Int32Array {
+  let deepest = 0;
+  for (let i = 0; i < pairs.length; i += 2) deepest = Math.max(deepest, pairs[i + 1]);
+  const places = new Int32Array(deepest + 2);
+  for (let i = 0; i < pairs.length; i += 2) places[pairs[i + 1] + 1] += 2;
+  for (let depth = 1; depth <= deepest; depth++) places[depth] += places[depth - 1];
+  const sorted = new Int32Array(pairs.length);
+  for (let i = 0; i < pairs.length; i += 2) {
+    const place = (places[pairs[i + 1]] += 2) - 2;
+    sorted[place] = pairs[i];
+    sorted[place + 1] = pairs[i + 1];
+  }
+  return sorted;
 }

@@ -75,7 +75,7 @@ export class Dive {
     for (let i = width - 1; i >= 0; i--) if (targets[first + i] !== best) this.push(targets[first + i]);
     if (best !== NONE) this.push(best);
     if (!this.isDescending) return;
-    if (best === NONE || graph.isLeaf(best) !== graph.isUnexplored(best)) this.endDescent();
+    if (best === NONE || graph.isAbsorbing(best)) this.endDescent();
     else if (this.depth >= this.descentLimit) this.giveUp();
   }
 

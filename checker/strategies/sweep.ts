@@ -41,8 +41,9 @@ export class FlowSweep implements ProgressEstimate {
     for (;;) {
       const state = this.queue.pop();
       if (state === NONE) return NONE;
-      const flow = this.flows[state];
-      if (flow < 0) continue;
+      if (this.flows[state] < 0) continue;
+      // Behind choices, the flows into a state can add up to more than 1.
+      const flow = this.flows[state] < 1 ? this.flows[state] : 1;
       this.flows[state] = -flow;
       if (this.graph.isUnexplored(state)) return state;
       this.passOn(state, flow);
@@ -63,16 +64,17 @@ export class FlowSweep implements ProgressEstimate {
     const firstProbability = graph.firstProbability(state);
     const isChoice = graph.isChoice(state);
     if (isChoice) this.absorbedBeforeChoice = Math.min(this.absorbedBeforeChoice, this.absorbed);
+    const { floor } = queue;
     for (let i = 0, width = graph.width(state); i < width; i++) {
       const target = targets[first + i];
       let share = flow * probabilities[firstProbability + i];
       if (share < LEAST_FLOW) share = LEAST_FLOW;
       let before = flows[target];
-      if (before === 0 && graph.isLeaf(target) && !graph.isUnexplored(target)) before = flows[target] = ABSORBS;
+      if (before === 0 && graph.isAbsorbing(target)) before = flows[target] = ABSORBS;
       if (before >= 0) {
         // A scheduler takes only one of the ways that it has to a state.
-        const sum = isChoice ? Math.max(before, share) : before + share;
-        queue.raise(target, before, (flows[target] = sum < 1 ? sum : 1));
+        const after = (flows[target] = isChoice ? Math.max(before, share) : before + share);
+        if (before < floor) queue.raise(target, before, after);
       } else if (before === ABSORBS) this.absorbed += share;
       else this.lost += share;
     }
