@@ -22,7 +22,7 @@ export const FLAGS = {
   ltl: { group: "Properties", value: "FORMULA", repeats: true, help: "an LTL formula that must hold with probability 1, as in 'G F ready'" },
   mean: { group: "Properties", value: "NAME", repeats: true, help: "the expected total of a reward, or the expected result: 'tosses < 4'" },
   steady: { group: "Properties", value: "P", repeats: true, help: "the long-run share of observed states in which P holds: 'idle > 0.5'" },
-  search: { group: "Search", value: "ORDER", help: "pfs (most probable first, the default), skewed (the default with rare()), bfs, dfs or random" },
+  search: { group: "Search", value: "ORDER", help: "pfs (likely states and runs first, the default), skewed (the default with rare()), bfs, dfs or random" },
   rare: { group: "Search", value: "P", help: "skewed: rare(k) is true with a probability below P^k (default: 1e-4)" },
   "max-level": { group: "Search", value: "K", help: "skewed: stop after the states that K faults can reach" },
   engine: { group: "Search", value: "ENGINE", help: "explicit (the default), or symbolic for a clocked program with very many states" },

@@ -42,6 +42,13 @@ test.serial("the walk has one state for each time and place", async (t) => {
   t.is(stats.states, (moves * (moves + 1) * (2 * moves + 1)) / 6 + 3);
 });
 
+test.serial("the sort of 24 cannot finish, but has a result within 1,000 states", async (t) => {
+  const run = (flags) => reportOf(t, 3, `run samples/sort.ts --args [24] --max-states 1000 ${flags}`.trim());
+  const { outcomes, progress } = await run("");
+  t.deepEqual(outcomes.map(({ value }) => value), [Array.from({ length: 24 }, (_, i) => i + 1)]);
+  for (const order of ["bfs", "dfs", "random"]) t.true(progress > (await run(`--search ${order}`)).progress, order);
+});
+
 test.serial("the broken sort is caught, on a path of the right probability", async (t) => {
   const report = await reportOf(t, 1, "run samples/sort.ts --entry broken --args [4] --invariant sorted");
   // Of [4, 3, 2, 1], the pivot 2 leaves [4, 3] behind. The pivots 1 and 4 each fail later, one time in three.

@@ -26,7 +26,7 @@ export class BandQueue {
   private seeds: Int32Array = EMPTY;
   private nextSeed = 0;
   /** Of the state that was given out last. */
-  private depth = 0;
+  depth = 0;
 
   /**
    * Notes that the probability of a successor of the latest state has risen, from 0 if it is new.

@@ -23,6 +23,8 @@ export class Dive {
   work = 0;
   /** How deep the descent was when it was given up, or 0. */
   givenUpAt = 0;
+  /** How deep backtracking may go. */
+  depthLimit = 0;
   private readonly noise: Noise;
   /** Pairs of a state and its depth. */
   private stack = new Int32Array(64);
@@ -30,7 +32,6 @@ export class Dive {
   private depth = 0;
   private isDescending = false;
   private descentLimit = FIRST_DEPTH_LIMIT;
-  private depthLimit = 0;
   private workLimit = 0;
   /** The likeliest step can lead on for ever, as in a loop that is rarely left. Drawing the steps ends as runs do. */
   private drawsSteps = false;

@@ -1,6 +1,7 @@
 import { RunningEstimate } from "../estimate.js";
 import type { ProgressEstimate } from "../estimate.js";
 import type { Graph } from "../graph.js";
+import { ChoiceCloser } from "./closer.js";
 import { Dive } from "./dive.js";
 import { NONE } from "./frontier.js";
 import type { Frontier, FrontierContext } from "./frontier.js";
@@ -27,17 +28,21 @@ export class ProbabilityFirst implements Frontier, ProgressEstimate {
   private readonly graph: Graph;
   private readonly sweep: FlowSweep;
   private readonly dive: Dive;
+  private readonly closer: ChoiceCloser;
   private readonly earlyEstimate: RunningEstimate;
   private exact: LikeliestPath | undefined;
   private isViolated = false;
   private isDiving = false;
   /** The number of transitions at which the next dive begins. */
   private nextDive = 0;
+  /** The number of transitions up to which the closer has its turn. */
+  private closerEnd = 0;
 
   constructor(private readonly context: FrontierContext) {
     const graph = (this.graph = context.graph);
     this.sweep = new FlowSweep(graph);
     this.dive = new Dive(graph, context.seed);
+    this.closer = new ChoiceCloser(graph);
     this.earlyEstimate = new RunningEstimate(graph);
     this.exact = new LikeliestPath(context);
   }
@@ -55,6 +60,11 @@ export class ProbabilityFirst implements Frontier, ProgressEstimate {
       const state = this.dive.next();
       if (state !== NONE) return state;
       this.endDive();
+    }
+    if (this.graph.transitions < this.closerEnd) {
+      const state = this.closer.next(this.sweep.depth + this.dive.depthLimit);
+      if (state !== NONE) return state;
+      this.closerEnd = 0;
     }
     const state = this.sweep.next();
     if (this.graph.transitions >= this.nextDive && state !== NONE) {
@@ -85,6 +95,8 @@ export class ProbabilityFirst implements Frontier, ProgressEstimate {
     const isBehind = 1 - absorbed - lost > Math.max(BEHIND_RATIO * absorbed, LEAST_WAITING);
     const turn = Math.max(isBehind ? SWEEP_TURN.behind : SWEEP_TURN.ahead, givenUpAt / CHEAP_DEPTH);
     this.isDiving = false;
-    this.nextDive = this.graph.transitions + turn * work;
+    const { transitions, nondeterministic } = this.graph;
+    this.closerEnd = transitions + (nondeterministic && isBehind && givenUpAt === 0 ? work : 0);
+    this.nextDive = this.closerEnd + turn * work;
   }
 }

@@ -37,6 +37,11 @@ export class FlowSweep implements ProgressEstimate {
     return share > LEAST_FLOW * 2 ** 200 ? share * (1 - Number.EPSILON) : 0;
   }
 
+  /** How many steps the sweep took to the state that it gave out last. */
+  get depth(): number {
+    return this.queue.depth;
+  }
+
   next(): number {
     for (;;) {
       const state = this.queue.pop();
