@@ -1,10 +1,10 @@
 // Progress against states explored, for each search order. The figures are the same on every machine.
-// Usage: node bench/progress.js, after a build
+// Usage: node bench/progress.js [PATTERN], after a build
 import { fileURLToPath } from "node:url";
 import { check } from "../dist/api/index.js";
 
 const ORDERS = ["pfs", "bfs", "dfs", "random"];
-const BUDGETS = [2000, 10_000, 50_000];
+const BUDGETS = [1000, 5000, 20_000];
 
 const WORKLOADS = [
   { name: "sort of 24", file: "../samples/sort.ts", args: [24] },
@@ -27,10 +27,10 @@ function cellOf({ complete, progress, unexplored }) {
   return progress < 0.01 ? progress.toExponential(1) : progress.toPrecision(2);
 }
 
-/** One row for each workload and budget, for `console.table`. */
-export async function progressTable() {
+/** One row for each budget and each workload whose name matches, for `console.table`. */
+export async function progressTable(pattern = /./) {
   const table = {};
-  for (const { name, file, skips, ...program } of WORKLOADS) {
+  for (const { name, file, skips, ...program } of WORKLOADS.filter(({ name }) => pattern.test(name))) {
     for (const maxStates of BUDGETS) {
       const row = (table[`${name}, ${maxStates.toLocaleString("en")} states`] = {});
       for (const search of ORDERS) {
@@ -41,4 +41,4 @@ export async function progressTable() {
   return table;
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) console.table(await progressTable());
+if (process.argv[1] === fileURLToPath(import.meta.url)) console.table(await progressTable(new RegExp(process.argv[2] ?? ".")));
