@@ -1,6 +1,6 @@
 /** `await`, `for await`, `import()` and the yields of an async generator. Each pause is a saved frame, as for a generator. */
 import { ts } from "ts-morph";
-import type { Builder } from "./builder.cjs";
+import { type Builder, isNumbered } from "./builder.cjs";
 import { emitCall } from "./calls.cjs";
 import { lowerExpression } from "./expressions.cjs";
 import { lowerElements } from "./literals.cjs";
@@ -100,21 +100,21 @@ export function emitAsyncDelegation(builder: Builder, iterable: Code, node: ts.N
   const next = builder.hold(`${at}${iterator}.next`);
   const [request, value] = [builder.copy(NEXT), builder.copy(UNDEFINED)];
   builder.block((done) => builder.loop(() => {
-    const method = builder.hold(`${request}===${NEXT}?${next}:${request}===${THROW}?${iterator}.throw:${iterator}.return`);
-    builder.branch(`${request}===${RETURN}&&${method}==null`, () => builder.return(emitAwait(builder, value, node)));
-    builder.branch(`${request}===${THROW}&&${method}==null`, () => {
+    const method = builder.hold(`${isNumbered(request, NEXT)}?${next}:${isNumbered(request, THROW)}?${iterator}.throw:${iterator}.return`);
+    builder.branch(`${isNumbered(request, RETURN)}&&${method}==null`, () => builder.return(emitAwait(builder, value, node)));
+    builder.branch(`${isNumbered(request, THROW)}&&${method}==null`, () => {
       emitClose(builder, iterator, "false", node);
       builder.run(`${at}$fail("The iterator does not provide a 'throw' method")`);
     });
     const result = builder.hold(`${at}$iteratorResult(${awaitCall(builder, method, iterator, "next", [value], node)})`);
     builder.branch(`$truthy(${result}.done)`, () => {
       builder.assign(value, `${result}.value`);
-      builder.branch(`${request}===${RETURN}`, () => builder.return(value));
+      builder.branch(isNumbered(request, RETURN), () => builder.return(value));
       builder.jump(done);
     });
     builder.assign(value, emitPause(builder, "$yieldedAsync", `${result}.value`, node));
     builder.assign(request, "$.request");
-    builder.branch(`${request}===${RETURN}`, () => builder.catching(() => builder.assign(value, emitAwait(builder, value, node)), (error) => {
+    builder.branch(isNumbered(request, RETURN), () => builder.catching(() => builder.assign(value, emitAwait(builder, value, node)), (error) => {
       builder.assign(value, error);
       builder.assign(request, THROW);
     }));

@@ -25,6 +25,12 @@ export type Exit =
 
 const LITERAL = /^(void 0|null|true|false|[\d.]+|"[^"\\]*")$/;
 
+/**
+ * Tests a number of the transform's own that a frame may have saved. It may come back as a tracer, which the loose
+ * operator pins, and which the strict one would take for an object.
+ */
+export const isNumbered = (variable: Code, number: Code | number): Code => `${variable}==${number}`;
+
 export class Builder {
   ops: Op[] = [];
   scope: Scope;
@@ -196,8 +202,8 @@ export class Builder {
       };
       this.catching(attempt, (error) => complete(1, error));
     });
-    cleanup(`${way}===1`);
-    continuations.forEach((next, index) => this.branch(`${way}===${index + 1}`, () => next(value)));
+    cleanup(isNumbered(way, 1));
+    continuations.forEach((next, index) => this.branch(isNumbered(way, index + 1), () => next(value)));
   }
 }
 

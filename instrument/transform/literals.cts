@@ -11,7 +11,7 @@ import { initialise, inScopeOf, readVariable } from "./variables.cjs";
 export function lowerElements(builder: Builder, elements: readonly ts.Expression[], first?: Code): Code[] {
   const operands = elements.map((element) => (): Code => {
     if (ts.isOmittedExpression(element)) return "";
-    return ts.isSpreadElement(element) ? `...$view(${lowerExpression(builder, element.expression)})` : lowerExpression(builder, element);
+    return ts.isSpreadElement(element) ? `...$spreading(${lowerExpression(builder, element.expression)})` : lowerExpression(builder, element);
   });
   return builder.sequence(first === undefined ? operands : [(): Code => first, ...operands], (code) => {
     if (code.startsWith("...")) return `...${builder.hold(`[${code}]`)}`;

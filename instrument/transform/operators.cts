@@ -157,6 +157,6 @@ export function lowerDelete(builder: Builder, node: ts.DeleteExpression): Code {
   if (isSuper(operand)) return `${builder.at(node)}$invalidTarget("Unsupported reference to 'super'")`;
   return lowerChain(builder, operand, "true", (link) => {
     const [object, key] = builder.sequence([(): Code => link(operand), (): Code => lowerKey(builder, operand)]);
-    return `(${builder.at(node)}delete $write(${object})[${key}])`;
+    return `(${builder.at(node)}delete $write(${object})[$convertible(${key})])`;
   });
 }

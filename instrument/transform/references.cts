@@ -40,16 +40,22 @@ export function lowerReference(builder: Builder, target: ts.Expression): Referen
   }
   const access = accessOf(builder, node, key);
   return {
-    read: () => `${viewOf(node)}(${object})${access}`,
+    read: () => `${viewOf(node)}(${object})${accessOf(builder, node, keyToRead(node, key))}`,
     write(value): void {
-      if (ts.isPropertyAccessExpression(node)) builder.run(`${at}${barrierFor(node.name.text)}(${object})${access}=${value}`);
-      else builder.run(`${at}$writeKeyed(${object},${key})${access}=${at}$stored(${object},${value})`);
+      if (!ts.isPropertyAccessExpression(node)) return builder.run(`${at}$writeKeyed(${object},${key})${access}=${at}$stored(${object},${value})`);
+      const name = node.name.text;
+      builder.run(`${at}${barrierFor(name)}(${object})${access}=${name === "length" ? `$convertible(${value})` : value}`);
     },
   };
 }
 
 /** An element may be a random byte that is drawn only now. */
 const viewOf = (node: Member): Code => (ts.isElementAccessExpression(node) ? "$view" : "");
+
+/** Only a key that may be one of the program's objects needs a guard. */
+function keyToRead(node: Member, key: Code): Code {
+  return ts.isElementAccessExpression(node) && !ts.isLiteralExpression(node.argumentExpression) ? `$convertible(${key})` : key;
+}
 
 function barrierFor(name: string): Code {
   return name === "length" ? "$write" : name === "__proto__" || name === "constructor" ? "$writeOddly" : "$writeNamed";
@@ -80,7 +86,7 @@ export function readMember(builder: Builder, node: Member, object: Code): Code {
   if (isSuper(node)) object = builder.hold(object);
   const [held, key] = builder.sequence([(): Code => object, (): Code => lowerKey(builder, node)]);
   if (isSuper(node)) return `${builder.at(node)}$getSuper(${homeOf(builder, node)},${key},${held})`;
-  return `${viewOf(node)}(${held})${accessOf(builder, node, key)}`;
+  return `${viewOf(node)}(${held})${accessOf(builder, node, keyToRead(node, key))}`;
 }
 
 function privateReference(builder: Builder, object: Code, node: ts.PrivateIdentifier): Reference {

@@ -1,18 +1,28 @@
 /** The language's conversions, spelt out where the result may be a draw or must be noticed. */
+import { Closure } from "../code.js";
 import { isDraw } from "../draws/draw.js";
 import { machine } from "../machine.js";
 import { mutators, standIns } from "../natives/stand-ins.js";
 import { type AnyFunction, call, isObject, NativeTypeError } from "../primordials.js";
-import { pinned } from "../traces/tracers.js";
+import { isTracer, pinned, recording, spoil } from "../traces/tracers.js";
 
 const TO_PRIMITIVE = Symbol.toPrimitive;
 
 /** A built-in that changes its receiver must pass the write barrier, even where the language calls it. */
-const guarded = (method: AnyFunction): AnyFunction => (mutators.has(method) ? standIns.get(method)! : method);
+function guarded(method: AnyFunction): AnyFunction {
+  if (recording.active && !Closure.is(method)) spoil();
+  return mutators.has(method) ? standIns.get(method)! : method;
+}
+
+const convertibleInTrace = <T>(value: T): T | number => (isObject(value) && !isDraw(value) && !isTracer(value) ? spoil() : pinned(value));
+
+/** Passes on a value that the engine will convert. If its `toString` or `valueOf` gave a tracer, the engine would try the other. */
+export const convertible = <T>(value: T): T | number => (recording.active ? convertibleInTrace(value) : value);
 
 /** A draw counts as a primitive, so that `valueOf` may return one. */
 export function toPrimitive(value: unknown, hint: "default" | "number" | "string"): unknown {
   if (!isObject(value) || isDraw(value)) return value;
+  if (isTracer(value)) return pinned(value);
   const methods = value as Record<PropertyKey, AnyFunction | undefined>;
   const own = methods[TO_PRIMITIVE];
   if (own != null) {

@@ -8,7 +8,7 @@ import { lazyMath, method, nativeMath } from "../natives/math-calls.js";
 import { unsupported } from "../natives/refusals.js";
 import { callable, constructible } from "../natives/stand-ins.js";
 import { call, construct, copyOf, defineProperty, freeze, getPrototypeOf, globalObject } from "../primordials.js";
-import { toKey, toText } from "./conversions.js";
+import { convertible, toKey, toText } from "./conversions.js";
 import { delegated, delegateMethod, makeGenerator, newGenerator, yielded } from "./generators.js";
 import * as iteration from "./iteration.js";
 import * as objects from "./objects.js";
@@ -34,6 +34,6 @@ export const helpers = {
   awaited, awaitedLast, fromPrelude, makeAsync, makeAsyncGenerator, startAsyncGenerator, startTask, yieldedAsync,
   lazyMath, method, nativeMath,
   chosenValues, saveChosen,
-  template, toKey, toText, unsupported, view,
+  convertible, template, toKey, toText, unsupported, view,
   regExp: (source: string, flags: string): RegExp => new NativeRegExp(source, flags),
 };

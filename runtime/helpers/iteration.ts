@@ -4,11 +4,12 @@ import { defineSite, UNSET } from "../code.js";
 import { view } from "../draws/bytes.js";
 import { passThrough } from "../frames.js";
 import { Cursor, mapIteratorPrototype, nextInCollection, setIteratorPrototype, Walk } from "../heap/cursor.js";
-import { abandon, machine, resumed, tick } from "../machine.js";
+import { abandon, caught, machine, resumed, tick } from "../machine.js";
 import { callable } from "../natives/stand-ins.js";
 import {
   type AnyFunction, append, call, getPrototypeOf, isArray, isObject, isView, iteratorSymbol, SafeMap, toObject, toString, uncurry,
 } from "../primordials.js";
+import { recording, spoil } from "../traces/tracers.js";
 import { fail } from "./objects.js";
 import { truthy } from "./operators.js";
 
@@ -65,6 +66,11 @@ export function iterateWith(source: unknown, method: AnyFunction): Cursor {
 }
 
 export const iterate = (source: unknown): Cursor => iterateWith(source, methodOf(source));
+
+/** Passes on what the engine will spread. It would take a tracer for true, if an iterator gave one as `done`. */
+export function spreading(source: unknown): unknown {
+  return recording.active && !shortcutFor(source, methodOf(source)) ? spoil() : view(source);
+}
 
 /** Iterates over the result of `source.keys()`, `.values()` or `.entries()`. */
 export function iterateBy(source: unknown, method: AnyFunction, name: string): Cursor {
@@ -161,7 +167,7 @@ export function close(cursor: Cursor, threw: boolean): undefined {
     iteratorResult(result);
   } catch (error) {
     if (!threw || machine.unwinding) throw error;
-    machine.depth = depth;
+    caught(depth, error);
   }
 }
 

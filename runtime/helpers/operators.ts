@@ -4,10 +4,10 @@ import { concrete, isDraw, type Real } from "../draws/draw.js";
 import * as bits from "../draws/residues.js";
 import { isUuid } from "../draws/uuid.js";
 import { machine } from "../machine.js";
-import { isObject, isSafeInteger } from "../primordials.js";
+import { hasOwn, isObject, isSafeInteger } from "../primordials.js";
 import { Op } from "../traces/steps.js";
 import { areTraced, compute, isTracer, pinned, recording, spoil, test } from "../traces/tracers.js";
-import { toPrimitive } from "./conversions.js";
+import { convertible, toPrimitive } from "./conversions.js";
 
 /** To the type checker every operand is a number. At run time it is anything, and the native operator decides. */
 type Operand = number;
@@ -170,9 +170,9 @@ const hasInstance: typeof Symbol.hasInstance = Symbol.hasInstance;
 const ordinaryHasInstance = Function.prototype[hasInstance];
 
 export function instanceOf(value: unknown, type: new () => unknown): boolean {
-  // The engine would take a tracer for true, if the program's own method returned one.
-  if (recording.active && type[hasInstance] !== ordinaryHasInstance) spoil();
+  // The engine would take a tracer for true, if the program's own method returned one. A bound function asks its target's.
+  if (recording.active && (type[hasInstance] !== ordinaryHasInstance || !hasOwn(type, "prototype"))) spoil();
   return ((isDraw(value) || isUuid(value) ? 0.5 : value) as object) instanceof type;
 }
 
-export const hasProperty = (key: PropertyKey, object: object): boolean => key in ((isDraw(object) ? 0.5 : object) as object);
+export const hasProperty = (key: PropertyKey, object: object): boolean => convertible(key) in ((isDraw(object) ? 0.5 : object) as object);

@@ -9,7 +9,8 @@ import { holdsIntegers, proxies } from "../heap/kinds.js";
 import { machine } from "../machine.js";
 import { refuse } from "../places.js";
 import { arrayPrototype, get, globalObject, isArray, isIndex, isObject, isView, NativeReferenceError, NativeTypeError, objectPrototype, set } from "../primordials.js";
-import { isTracer, pinned, recording, spoil } from "../traces/tracers.js";
+import { recording } from "../traces/tracers.js";
+import { convertible } from "./conversions.js";
 
 export const cell = (value: unknown): Cell => new Cell(value);
 
@@ -57,7 +58,7 @@ export function refuseInheritedElement(object: unknown, key: unknown): void {
 
 export function writeKeyed<T>(object: T, key: unknown): T {
   // A loop mostly writes to the array that it wrote to last, which has been through the barrier already.
-  if (object !== base.lastArray || typeof key !== "number" || (key & 0x3fffffff) !== key) return writeElsewhere(object, pinned(key));
+  if (object !== base.lastArray || typeof key !== "number" || (key & 0x3fffffff) !== key) return writeElsewhere(object, convertible(key));
   machine.wrote = true;
   return object;
 }
@@ -72,8 +73,7 @@ function writeElsewhere<T>(object: T, key: unknown): T {
 
 /** An array of integers truncates what is stored in it. */
 export function stored(object: unknown, value: unknown): unknown {
-  // The engine would take a tracer for an object, if the value's `valueOf` returned one.
-  if (recording.active && isView(object) && isObject(value) && !isTracer(value)) spoil();
+  if (recording.active && isView(object)) convertible(value);
   return typeof value === "object" && isDraw(value) && holdsIntegers(object) ? truncate(value) : value;
 }
 

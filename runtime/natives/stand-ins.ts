@@ -13,7 +13,7 @@ import { base, HOST, touch } from "../heap/base.js";
 import { holdsIntegers } from "../heap/kinds.js";
 import { abandon, machine } from "../machine.js";
 import { refuse } from "../places.js";
-import { type AnyFunction, append, apply, construct, getterOf, isObject, isView, NativeTypeError, SafeWeakMap } from "../primordials.js";
+import { type AnyFunction, append, apply, construct, getterOf, isArray, isObject, isView, NativeTypeError, SafeWeakMap } from "../primordials.js";
 import { isTracer, pinned, recording, spoil } from "../traces/tracers.js";
 
 export const standIns = new SafeWeakMap<object, AnyFunction>();
@@ -99,17 +99,17 @@ function comparing(comparator: AnyFunction): AnyFunction {
   };
 }
 
-/** Native code would take a lazy or traced zero for true. */
+/** Native code would take a lazy zero for true. */
 function settling(callback: AnyFunction): AnyFunction {
   return function (this: unknown, ...values: unknown[]): unknown {
     const result: unknown = apply(callback, this, values);
-    return isDraw(result) ? settleIfDiscrete(result) : pinned(result);
+    return isDraw(result) ? settleIfDiscrete(result) : result;
   };
 }
 
 function prepare(value: unknown, letter: string, receiver: unknown, name: string): unknown {
   if (letter === "v" || !isObject(value)) return value;
-  if (recording.active && letter !== "f") return isTracer(value) ? pinned(value) : spoil();
+  if (recording.active) return isTracer(value) ? pinned(value) : spoil();
   if (isDraw(value)) return letter === "i" || (letter === "e" && holdsIntegers(receiver)) ? settled(truncate(value)) : concrete(value, `an argument of ${name}`);
   if (machine.lazyBytes && isView(value)) drawBytes(value);
   if (letter === "d" && machine.lazyBytes) expose(value, (draw) => draw);
@@ -150,6 +150,8 @@ export function standInByRule(native: AnyFunction, { tame = false, writes = fals
   const name = `${native.name}()`;
   if (writes) mutators.set(native, true);
   return wrap(native, (receiver, values) => {
+    // The engine would convert the `length` of anything else by itself.
+    if (recording.active && native !== isArray && !isArray(receiver)) spoil();
     if (!tame) machine.careful = true;
     if (machine.lazyBytes && !keepsBytes) drawBytes(receiver);
     if (searches && machine.lazyIntegers && isObject(receiver)) replaceDrawsIn(receiver, settleIfDiscrete);

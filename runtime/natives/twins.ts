@@ -5,6 +5,7 @@ import { proxies } from "../heap/kinds.js";
 import { machine } from "../machine.js";
 import type * as Twins from "../prelude/callbacks.js";
 import { type AnyFunction, apply, arrayPrototype, getPrototypeOf, isArray, iteratorSymbol, NativeArray } from "../primordials.js";
+import { pinned } from "../traces/tracers.js";
 import { bindReceiver, forward } from "./functions.js";
 import { standIns } from "./stand-ins.js";
 
@@ -23,7 +24,8 @@ function divert(native: AnyFunction, twin: AnyFunction, plan: (receiver: never, 
 const isPlainArray = (value: unknown): boolean =>
   isArray(value) && !(proxies.any && isProxy(value)) && getPrototypeOf(value) === arrayPrototype && value.constructor === NativeArray;
 
-const withThis = (callback: unknown, receiver: unknown): unknown => (receiver === undefined ? callback : bindReceiver(callback as AnyFunction, receiver));
+/** A sloppy function boxes a number that it gets as `this`, and would not box a tracer. */
+const withThis = (callback: unknown, receiver: unknown): unknown => (receiver === undefined ? callback : bindReceiver(callback as AnyFunction, pinned(receiver)));
 
 export function installTwins(twins: typeof Twins): void {
   const visiting = (fits: (receiver: never) => boolean) => (receiver: never, values: unknown[]): unknown[] | undefined =>

@@ -2,6 +2,7 @@
 import { MAX_WIDTH, OBSERVED } from "../../checker/model.js";
 import { isIdle } from "../async/queues.js";
 import { type Atoms, INTERRUPTED } from "../atoms.js";
+import { halving } from "../draws/halving.js";
 import { resumeAll } from "../frames.js";
 import { Reader, Writer } from "../heap/bytes.js";
 import { Decoder } from "../heap/decoder.js";
@@ -41,7 +42,7 @@ export class Recorder {
   private readonly encoder = new Encoder(this.writer, this.decoder);
   private readonly scheduler: Scheduler;
   private layout: readonly number[] | undefined = undefined;
-  /** The decision of the plain run. */
+  /** The decision of the plain run, if that was in plain sight up to there. */
   private choice: Choice | undefined = undefined;
 
   constructor(
@@ -63,9 +64,11 @@ export class Recorder {
   /** The transition has been taken before, and led to `target`. Undefined if not even the layout could be recorded. */
   record(bytes: Reader["bytes"], start: number, piece: number, target: number): Trace | undefined {
     this.reader.bytes = bytes;
+    this.choice = undefined;
+    const halvings = halving.states;
     const plain = this.attempt(start, piece, false);
-    this.choice = this.stepper.choice;
     const traced = this.attempt(start, piece, true);
+    halving.states = halvings;
     const { layout } = this;
     if (!layout || this.stepper.stop === Stop.Interrupted || this.interrupted()) return undefined;
     const end = new Step(Op.End);
@@ -87,8 +90,7 @@ export class Recorder {
     try {
       if (isTraced) this.putInTracers();
       const arrival = machine.careful ? undefined : this.arrive();
-      // Irregular objects have ways to look at a value unseen, and a number can cause an error that a tracer does not.
-      return machine.careful || machine.caughtError || (isTraced && recording.spoiled) ? undefined : arrival;
+      return !isInPlainSight() || (isTraced && recording.spoiled) ? undefined : arrival;
     } catch {
       return undefined;
     } finally {
@@ -140,7 +142,12 @@ export class Recorder {
 
   private decide(choice: Choice): number {
     const piece = this.stepper.decide(choice);
-    if (!recording.active) return piece;
+    // A decision gives its probabilities to every state that comes to it, even where the rest of the trace is spoiled.
+    if (!recording.active) {
+      if (isInPlainSight()) this.choice = choice;
+      return piece;
+    }
+    if (!isInPlainSight()) spoil();
     const chance = choice instanceof Coin && isTracer(choice.p) ? registerOf(choice.p) : undefined;
     if (choice.width > MAX_WIDTH || !this.choice || !isSameChoice(this.choice, chance === undefined ? choice : new Coin(registers[chance]))) spoil();
     const step = new Step(Op.Decide, chance);
@@ -159,6 +166,9 @@ export class Recorder {
     return writer.length === plain.template.length && startsWith(writer.bytes, plain.template);
   }
 }
+
+/** Irregular objects have ways to look at a value unseen, and a number and a tracer do not cause the same errors. */
+const isInPlainSight = (): boolean => !machine.careful && !machine.caughtError;
 
 function startsWith(list: ArrayLike<number>, start: ArrayLike<number>): boolean {
   for (let i = 0; i < start.length; i++) if (list[i] !== start[i]) return false;

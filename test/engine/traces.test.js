@@ -1,6 +1,7 @@
 import test from "ava";
 import { check, entryOf } from "./support/check.js";
 import { generateLoop } from "./support/counters.js";
+import { LONG_PROBES, PROBES, probing } from "./support/probes.js";
 import { unfold } from "./support/unfold.js";
 
 const LOOPS_PER_BATCH = 40;
@@ -54,6 +55,21 @@ test.serial("a trace tells -0, NaN and wide numbers from the rest", async (t) =>
   });
   const looks = ["x", "-x", "x + 1", "x * 0", "x - x", "x === x", "!x", "1 / x", "1 / x ** 1", "x % 2", "x >>> 0", "Math.round(-x)", "Math.min(x, 0)", "[7, 8][x]"];
   t.true((await assertSameGraph(t, program(looks))) > 0.2);
+});
+
+test.serial("no way to look at a number goes unrecorded", async (t) => {
+  t.true((await assertSameGraph(t, probing(Object.values(PROBES)), { rewards: ["cost"] })) > 0);
+});
+
+test.serial("a transition that needs too many registers is run", (t) => assertSameGraph(t, probing(LONG_PROBES)));
+
+test.serial("a trace does not let one predicate see what another wrote", async (t) => {
+  const program = `
+    import { flip } from "tsjpf";
+    let count = 0;
+    export const doubles = () => (count *= 2) < 0, isTwo = () => count === 2;
+    export default function () { for (;;) count = (count + (flip() ? 1 : 3)) % 8; }`;
+  await assertSameGraph(t, { "meddling.mjs": program }, { atoms: ["doubles", "isTwo"] });
 });
 
 test.serial("traces follow the clock, and module state that returns to its first value", async (t) => {

@@ -1,0 +1,92 @@
+/**
+ * Each probe looks at a number `x` in a way that a recording must note or give up on. For some `x` a tracer that
+ * slipped through would give the right answer by chance, so only the next state to follow that trace shows the fault.
+ */
+export const PROBES = {
+  "leaving a finally block": "{ let y = 5; out: { try { if (x) break out; } finally { flip(); } y = 6; } return y; }",
+  "closing an iterator": "{ out: { for (const _ of endless(() => (flip(), {}))) { if (x) break out; break; } return 6; } return 5; }",
+  "done in for-of": "{ let turns = 0; for (const _ of endingIf(x)) turns++; return turns; }",
+  "done in a spread": "[...endingIf(x)].length",
+  "done in spread arguments": "((...items) => items.length)(...endingIf(x))",
+  "done in yield*": "delegating(x).next().done",
+  "a request to yield*": "{ const outer = relay(); outer.next(); return resume(outer, x ? 'return' : 'throw').done; }",
+  "done after a draw in next": "{ for (const _ of iterable({ next: () => (flip(), { done: x }) })) return 1; return 0; }",
+  "a key that is read": "[5, 6, 7][keyOf(x)]",
+  "a key that is updated": "{ const list = [5, 6, 7]; return (list[keyOf(x)] ??= 0); }",
+  "a key that is written": "{ const list = [5, 6, 7]; list[keyOf(x)] = 0; return list[0]; }",
+  "a key that is deleted": "{ const list = [5, 6, 7]; delete list[keyOf(x)]; return list[0]; }",
+  "a key that is sought": "keyOf(x) in [5]",
+  "a key that is computed": "({ [keyOf(x)]: 5 })[0]",
+  "an array as text": "`${[keyOf(x)]}`",
+  "a length that is set": "{ const list = [5, 6]; list.length = amountOf(x); return list.length; }",
+  "the length of what is no array": "({ length: amountOf(x), 0: 5, 1: 6, at: [].at }).at(-1)",
+  "an element of a typed array": "(bytes[0] = amountOf(x), bytes[0])",
+  "an index for a native": "[5, 6, 7].at(amountOf(x))",
+  "valueOf": "+amountOf(x)",
+  "Symbol.toPrimitive": "+new Primitive(x)",
+  "Symbol.hasInstance": "(asked.value = x, ({}) instanceof Asker)",
+  "Symbol.hasInstance behind bind": "(asked.value = x, ({}) instanceof BoundAsker)",
+  "this in a sloppy callback": "[0].map(sloppy.boxed, x)[0]",
+  "a callback of native code": "subclassed.findIndex(() => x)",
+  "a native off the list": "[0].includes(x)",
+  "what a constructor returns": "{ const made = new (function () { return x; })(); return made === 1; }",
+  "what a constructor returns after a draw": "{ const made = new (function () { flip(); return x; })(); return made === 1; }",
+  "a property of a number": "x.missing ?? 5",
+  "an error that only a number causes": "attempt(() => Secret.has(x), x)",
+  "a chance after an error that only a number causes": "draw < attempt(() => Secret.has(x), x) / 4 + 0.25",
+  "an error that closing swallows": "{ let y = x; attempt(() => { for (const _ of endless(() => (y = Secret.has(x), {}))) throw 0; }); return y; }",
+  "an irregular object": "{ const list = [5, 6]; list['length'] = amountOf(x); return list.length; }",
+  "a chance after an irregular object": "{ const list = [5, 6]; list['length'] = amountOf(x); return draw < 0.25 + list.length / 4; }",
+  "module state that is as it was at first": "{ asked.value = x - 1; flip(); asked.value += 0; }",
+  "equality with a draw": "Math.floor(draw * 2) === x",
+  "truth": "(x ? 5 : 6)",
+  "a chance": "flip(x / 4)",
+  "a count": "randomInt(x + 1)",
+  "weights": "weighted([1, x + 1])",
+  "options": "choose(x + 1)",
+  "a level": "rare(x + 1)",
+  "a reward": "reward('cost', x)",
+  "the sign of a pinned zero": "(1 / (0 * (x - 1)) ** 1 > 0 ? 5 : 6)",
+  "NaN": "{ const y = x / x; return y === y; }",
+};
+
+/** These need more registers than there are: for constants, for results, and for the numbers of a state. */
+export const LONG_PROBES = [
+  "{ let y = x; for (let i = 0; i < 1100; i++) y += 1; return y; }",
+  "{ const list = new Array(1100).fill(x); flip(); return list[0] + 1; }",
+  ...[1, 2, 3, 4, 5, 6].map((shift) => `{ let count = 0; for (let i = 0; i < 900; i++) if (x > i + ${shift} / 8) count++; return count; }`),
+];
+
+/** A program that tries each look on 0, 1 and 2, with each of them first. */
+export const probing = (looks) => ({
+  "probes.mjs": `
+    import { choose, flip, randomInt, rare, reward, weighted } from "tsjpf";
+    import sloppy from "./sloppy.cjs";
+    const ORDERS = [[0, 1, 2], [1, 0, 2], [2, 1, 0]];
+    const attempt = (work, otherwise) => { try { return work(); } catch { return otherwise; } };
+    // Making an object with a symbol for a key would spoil the recording by itself, so classes have those.
+    class Iterable { constructor(iterator) { this.iterator = iterator; } [Symbol.iterator]() { return this.iterator; } }
+    class Primitive { constructor(x) { this.x = x; } [Symbol.toPrimitive]() { return this.x; } }
+    class Asker { static [Symbol.hasInstance]() { return asked.value; } }
+    const asked = { value: -1 }, BoundAsker = Asker.bind();
+    const iterable = (iterator) => new Iterable(iterator);
+    function* delegating(x) { flip(); yield* endingIf(x); flip(); flip(); }
+    const endless = (close) => iterable({ next: () => ({}), return: close });
+    const endingIf = (x, turn = 0) => iterable({ next: () => ({ done: turn++ > 0 || x }) });
+    const finish = () => (flip(), { done: true }), resume = (generator, request) => generator[request]();
+    function* relay() { yield* iterable({ next: () => ({}), throw: finish, return: finish }); flip(); yield; }
+    const keyOf = (x) => ({ toString: () => x, valueOf: () => 0 }), amountOf = (x) => ({ valueOf: () => x, toString: () => 0 });
+    class Secret { #value; static has(x) { return #value in x ? 1 : 0; } }
+    const bytes = new Uint8Array(1), subclassed = new (class extends Array {})(1);
+    const looks = [${looks.map((text) => `(x, draw) => ${text}`).join(",\n")}];
+    export default function () {
+      const look = looks[randomInt(looks.length)];
+      const order = ORDERS[randomInt(3)];
+      let x = order[randomInt(3)];
+      const draw = Math.random();
+      x = look(x, draw);
+      flip();
+      return String(x) + order;
+    }`,
+  "sloppy.cjs": "exports.boxed = function () { return typeof this === 'object' ? +this : 0; };",
+});
