@@ -67,9 +67,27 @@ test.serial("a trace does not let one predicate see what another wrote", async (
   const program = `
     import { flip } from "tsjpf";
     let count = 0;
-    export const doubles = () => (count *= 2) < 0, isTwo = () => count === 2;
-    export default function () { for (;;) count = (count + (flip() ? 1 : 3)) % 8; }`;
-  await assertSameGraph(t, { "meddling.mjs": program }, { atoms: ["doubles", "isTwo"] });
+    export const doubles = () => (count *= 2) < 0, isOdd = () => count % 2;
+    export default function () { for (;;) count = (count + (flip() ? 1 : 3)) % 32; }`;
+  await assertSameGraph(t, { "meddling.mjs": program }, { atoms: ["doubles", "isOdd"] });
+});
+
+test.serial("a transition that needs the very value of one number has a trace for all values of the others", async (t) => {
+  const file = entryOf({
+    "pins.mjs": `
+      import { choose, randomInt, rare, reward, weighted } from "tsjpf";
+      class Primitive { constructor(x) { this.x = x; } [Symbol.toPrimitive]() { return this.x; } }
+      export default function (rounds) {
+        const list = [2, 2, 2];
+        for (let round = 0; round < rounds; round++) {
+          const two = list[0];
+          randomInt(two), weighted([1, two]), choose(two), rare(two), reward("cost", two);
+          list[two] = list.at(two) + 0 * +new Primitive(two);
+        }
+      }`,
+  });
+  const [few, many] = [await unfold({ file, traces: "all", args: [5] }), await unfold({ file, traces: "all", args: [10] })];
+  t.is(many.ran, few.ran);
 });
 
 test.serial("traces follow the clock, and module state that returns to its first value", async (t) => {

@@ -28,17 +28,19 @@ export const PROBES = {
   "Symbol.hasInstance behind bind": "(asked.value = x, ({}) instanceof BoundAsker)",
   "this in a sloppy callback": "[0].map(sloppy.boxed, x)[0]",
   "a callback of native code": "subclassed.findIndex(() => x)",
-  "a native off the list": "[0].includes(x)",
-  "what a constructor returns": "{ const made = new (function () { return x; })(); return made === 1; }",
-  "what a constructor returns after a draw": "{ const made = new (function () { flip(); return x; })(); return made === 1; }",
-  "a property of a number": "x.missing ?? 5",
+  "a native off the list": "[x].includes(0)",
+  "what a constructor returns": "{ const box = [1]; flip(); return new (function () { return box[0]; })() === 1 ? x : 0; }",
+  "what a constructor returns after a draw": "{ const box = [1]; return new (function () { flip(); return box[0]; })() === 1 ? x : 0; }",
+  "a property of a number": "(x.toFixed ? x : 0)",
+  "the prototype of a number": "(x instanceof Object ? 0 : x)",
   "an error that only a number causes": "attempt(() => Secret.has(x), x)",
   "a chance after an error that only a number causes": "draw < attempt(() => Secret.has(x), x) / 4 + 0.25",
   "an error that closing swallows": "{ let y = x; attempt(() => { for (const _ of endless(() => (y = Secret.has(x), {}))) throw 0; }); return y; }",
   "an irregular object": "{ const list = [5, 6]; list['length'] = amountOf(x); return list.length; }",
   "a chance after an irregular object": "{ const list = [5, 6]; list['length'] = amountOf(x); return draw < 0.25 + list.length / 4; }",
   "module state that is as it was at first": "{ asked.value = x - 1; flip(); asked.value += 0; }",
-  "equality with a draw": "Math.floor(draw * 2) === x",
+  "equality with a draw": "Math.floor(draw * 1e6) === 1 - x",
+  "equality with a draw on the right": "1 - x === Math.floor(draw * 1e6)",
   "truth": "(x ? 5 : 6)",
   "a chance": "flip(x / 4)",
   "a count": "randomInt(x + 1)",
@@ -53,7 +55,7 @@ export const PROBES = {
 /** These need more registers than there are: for constants, for results, and for the numbers of a state. */
 export const LONG_PROBES = [
   "{ let y = x; for (let i = 0; i < 1100; i++) y += 1; return y; }",
-  "{ const list = new Array(1100).fill(x); flip(); return list[0] + 1; }",
+  "{ const list = new Array(1100).fill(x); Math.random(); return list[0] + 1; }",
   ...[1, 2, 3, 4, 5, 6].map((shift) => `{ let count = 0; for (let i = 0; i < 900; i++) if (x > i + ${shift} / 8) count++; return count; }`),
 ];
 
