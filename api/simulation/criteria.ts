@@ -39,7 +39,6 @@ export class SequentialTest {
 /** The verdict on a property that has no sequential test. `isDone` says that all the runs asked for were made. */
 export function judge(query: Query, counts: Counts, value: Interval, epsilon: number, isDone: boolean): Judgement {
   if (query.kind === "invariant") return { verdict: counts.no > 0 ? "fail" : isDone ? "pass" : "unknown" };
-  if (query.kind === "ltl" && counts.no > 0) return { verdict: "fail" };
   const threshold = query.kind === "ltl" ? ({ comparison: ">=", value: 1 } as const) : query.threshold;
   if (!threshold) return { verdict: null };
   const byInterval = (tolerance: number): Ruling => rule(threshold.comparison, () => standingIn(value, threshold.value, tolerance));
@@ -47,10 +46,11 @@ export function judge(query: Query, counts: Counts, value: Interval, epsilon: nu
 
   if (threshold.value === 0 || threshold.value === 1) {
     // One exception settles the matter. Without any, certainty passes as an invariant does, and its denial stays open.
-    const isUnanimous = (threshold.value === 1 ? counts.yes : counts.no) === counts.runs;
+    const [agreeing, exceptions, side] = threshold.value === 1 ? [counts.yes, counts.no, "below" as const] : [counts.no, counts.yes, "above" as const];
+    if (exceptions > 0) return rule(threshold.comparison, () => ({ sides: [side] }));
     const ruling = byInterval(0);
     const wantsCertainty = rule(threshold.comparison, () => ({ sides: ["equal"] })).verdict === "pass";
-    return ruling.verdict === "unknown" && wantsCertainty && isUnanimous && isDone ? { verdict: "pass", indifference: value } : ruling;
+    return ruling.verdict === "unknown" && wantsCertainty && agreeing === counts.runs && isDone ? { verdict: "pass", indifference: value } : ruling;
   }
   const ruling = byInterval(threshold.comparison === "==" && isDone ? 2 * epsilon : 0);
   return ruling.countedEqual ? { ...ruling, indifference: value } : ruling;

@@ -89,3 +89,19 @@ test("runs that are cut off leave a threshold open, where dropping them would de
   const [{ verdict }] = reportsOn({ kind: "prob", text: "F done > 0.7" }, { epsilon: 0.05 }, 1, (random) => random() < 0.5 || undefined);
   t.is(verdict, "unknown");
 });
+
+test("one exception settles a threshold of 0 or 1, even if it comes after the runs of the estimate", (t) => {
+  for (const [text, usual, verdict] of [[">= 1", "yes", "fail"], ["== 1", "yes", "fail"], ["< 1", "yes", "pass"], ["<= 0", "no", "fail"], ["> 0", "no", "pass"]]) {
+    const { all } = new Queries([{ kind: "prob", text: `F done ${text}` }, { kind: "prob", text: "F error > 0.5" }]);
+    const campaign = new Campaign(all, { epsilon: 0.05, confidence: 0.9 });
+    // An even split keeps the second property's test open.
+    for (const [runs, exceptions] of [[campaign.planned, 0], [16, 1]]) {
+      const tally = { ...emptyTally(2), runs };
+      Object.assign(tally.properties[0], { yes: exceptions, no: exceptions, [usual]: runs - exceptions });
+      Object.assign(tally.properties[1], { yes: runs / 2, no: runs / 2 });
+      t.false(campaign.isOver);
+      campaign.add({ tally, results: [], rewardNames: [] });
+    }
+    t.is(campaign.report({ seed: 1, maxSteps: 1 }, undefined, 0).properties[0].verdict, verdict, text);
+  }
+});
