@@ -71,7 +71,7 @@ export class SymbolicJob {
     const complete = found !== undefined && "reachable" in found;
     if (found && !complete) {
       if (found.broken.length === 0 && queries.namedFlags & THREW) throw refusalOf(new Unsupported("a property about the errors of a program that has one"));
-      witnesses.push(witnessOf(found.run));
+      witnesses.push({ ...witnessOf(found.run), endsInError: found.broken.length === 0 });
       this.stoppedBy = "violation";
     }
     const properties = queries.all.map((query): Property => {

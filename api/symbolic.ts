@@ -10,6 +10,7 @@ export interface Witness {
   readonly trail: string;
   readonly probability: number;
   readonly formula?: string;
+  readonly endsInError?: boolean;
 }
 
 export interface Findings extends Pick<Report, "complete" | "stoppedBy" | "properties"> {
@@ -50,9 +51,13 @@ export async function runSymbolic(options: RunOptions, allowance: Allowance, wat
 }
 
 /** The explicit engine runs the trail on the program itself, which gives the steps their lines and checks the finding. */
-async function confirm({ trail, probability, formula }: Witness, options: RunOptions, { replay }: Supervisor): Promise<Violation> {
+async function confirm({ trail, probability, formula, endsInError }: Witness, options: RunOptions, { replay }: Supervisor): Promise<Violation> {
   const properties = options.properties?.filter(({ kind, text }) => (formula === undefined ? kind === "invariant" : kind === "ltl" && text === formula));
-  const { violations: [violation] } = await replay({ ...options, properties, timeout: undefined, maxMemory: undefined, trail });
+  const { violations: [violation] } = await replay({ ...options, properties, timeout: undefined, maxMemory: undefined, trail }).catch((error: unknown) => {
+    // The lowering does not evaluate the operand of `throw`, so the trail lacks any draw in it.
+    if (!(endsInError && error instanceof Refusal && error.message.endsWith("the trail has ended"))) throw error;
+    throw new Refusal("The symbolic engine cannot take a draw in what is thrown", "Draw before the throw statement, or use --engine explicit", error.places);
+  });
   if (!violation) throw new Error("a violation did not show again when its trail was run");
   return { ...violation, probability: Number(probability.toPrecision(15)) };
 }

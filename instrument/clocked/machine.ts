@@ -45,6 +45,8 @@ export class Machine {
   inherited = new Set<Cell>();
   /** How many built-in functions are waiting for a callback. */
   nativeDepth = 0;
+  /** What such a callback threw last. The program's errors are faults, so this is a refusal, a budget's end or the like. */
+  thrownByCallback: unknown;
   place: () => Place;
   private ownsWrites = false;
   private births = new WeakMap<object, Condition>();

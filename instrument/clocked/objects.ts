@@ -42,8 +42,14 @@ export class Objects {
 
   /** A real function, so that built-in code can call it back during the set-up. */
   define(behaviour: Behaviour): (...args: Value[]) => Value {
+    const { machine } = this;
     const callable = function (this: Value, ...args: Value[]): Value {
-      return behaviour(this, args);
+      try {
+        return behaviour(this, args);
+      } catch (error) {
+        machine.thrownByCallback = error;
+        throw error;
+      }
     };
     this.behaviours.set(callable, behaviour);
     return callable;

@@ -39,13 +39,13 @@ export function compute(machine: Machine, operation: (...values: never[]) => unk
   return apply((...values: never[]) => (values.every(isPlain) ? operation(...values) : undefined), ...operands);
 }
 
-/** Runs built-in code, whose errors are the program's. */
+/** Runs built-in code, whose own errors are the program's. */
 export function natively(machine: Machine, work: () => Value): Value {
   machine.nativeDepth++;
   try {
     return work();
   } catch (error) {
-    if (!(error instanceof Error) || error.name === "Refusal") throw error;
+    if (!(error instanceof Error) || error === machine.thrownByCallback) throw error;
     return machine.fault(`what throws here: ${error.message}`, true);
   } finally {
     machine.nativeDepth--;

@@ -52,6 +52,18 @@ test("a budget ends in a full report", async (t) => {
   t.like(report, { complete: false, stoppedBy: "states", progress: 0, properties: [{ value: { lower: 0, upper: 1 } }, { verdict: "unknown" }] });
 });
 
+test("a budget that ends under a built-in function is no error of the program", (t) => {
+  for (const setUp of ["[1, 2].sort(spin);", '"a".replace("a", spin);', "JSON.stringify({ toJSON: spin });"]) {
+    const source = `import { step } from "tsjpf"; function spin() { for (;;); } ${setUp} for (;;) step();`;
+    t.like(symbolic(source, [], { deadline: Date.now() + 1000 }), { complete: false, stoppedBy: "time" });
+  }
+});
+
+test("a draw in what is thrown is refused with its line, and not blamed on a trail", async (t) => {
+  const cwd = folderWith({ "main.ts": 'import { flip, randomInt, step } from "tsjpf";\nfor (;;) { step(); if (flip())\nthrow new Error(`code ${randomInt(3)}`); }' });
+  assertRefused(t, await tsjpf("run main.ts --engine symbolic", { cwd }), /main\.ts:3:.*a draw in what is thrown/, /--engine explicit/);
+});
+
 test("check() takes the engine as an option", async (t) => {
   const report = await check(join(ROOT, "samples/abp-sender.ts"), { engine: "symbolic", steady: "waitsForAck0 < 0.34" });
   t.like(report, { verdict: "pass", stats: { states: 4 } });

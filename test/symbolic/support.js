@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { SymbolicJob } from "../../dist/api/symbolic-job.js";
 import { folderWith } from "../support/cli.js";
 
-export function symbolic(files, properties, options = {}) {
+export function symbolic(files, properties, { deadline = Infinity, ...options } = {}) {
   const file = join(folderWith(typeof files === "string" ? { "main.ts": files } : files), "main.ts");
   const requests = properties.map(([kind, text]) => ({ kind, text }));
-  return new SymbolicJob({ file, properties: requests, ...options }, { maxMemory: Infinity, deadline: Infinity, stopFlag: [0] }, () => {}).run();
+  return new SymbolicJob({ file, properties: requests, ...options }, { maxMemory: Infinity, deadline, stopFlag: [0] }, () => {}).run();
 }
 
 const START = `{ on: false, count: 0, mode: "a", cells: [true, false], mail: null }`;
