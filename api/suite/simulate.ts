@@ -1,10 +1,13 @@
 /** `simulate()`. It takes its subject and its properties as `check()` does. */
+import type { PropertyKind } from "../options.js";
 import { runSimulation } from "../simulation/supervisor.js";
 import type { SimulationReport } from "../simulation/types.js";
 import { check } from "./check.js";
 import { numeric, oneOf, type Rule, RULES } from "./settings.js";
+import type { SimulateOptions } from "./types.js";
 
-const SIMULATION_RULES: Record<string, Rule> = {
+/** The type keeps the options that callers see and those that are accepted the same. */
+const SIMULATION_RULES: Record<Exclude<keyof SimulateOptions, PropertyKind>, Rule> = {
   args: RULES.args,
   maxMemory: RULES.maxMemory,
   timeout: RULES.timeout,

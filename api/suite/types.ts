@@ -49,7 +49,7 @@ interface Properties<Invariant> {
 
 export type CheckOptions<Result = unknown, Args extends readonly unknown[] = readonly unknown[]> = AssertOptions<Args> & Properties<string | Predicate<Result>>;
 
-type OfSearch = "maxStates" | "minProgress" | "precision" | "search" | "solver" | "device" | "steady";
+type OfSearch = "maxStates" | "minProgress" | "precision" | "search" | "rare" | "maxLevel" | "solver" | "device" | "steady";
 export type SimulateOptions<Result = unknown, Args extends readonly unknown[] = readonly unknown[]> = Omit<CheckOptions<Result, Args>, OfSearch> & SimulationSettings;
 export type SimulateFileOptions = Omit<FileOptions, OfSearch | "engine"> & SimulationSettings;
 
