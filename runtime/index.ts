@@ -1,9 +1,10 @@
 import { keepBytecode } from "../instrument/code-cache.js";
 import { Refusal } from "../instrument/refusal.js";
 import { Atoms } from "./atoms.js";
+import { observe } from "./follower.js";
 import { safeRunLength } from "./frames.js";
 import { glanceAt } from "./glance.js";
-import { observe, tellLasso } from "./lasso.js";
+import { tellLasso } from "./lasso.js";
 import { LoadedProgram } from "./loading.js";
 import { ProgramModel } from "./model.js";
 import { type Printer, type Program, type ProgramOptions, type Replay, Restart } from "./program.js";

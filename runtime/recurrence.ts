@@ -1,10 +1,10 @@
 /** Tells a livelock from a protocol that draws the same in every round, which a replay cannot see from the draws. */
 import { Buffer } from "node:buffer";
 import { Refusal } from "../instrument/refusal.js";
+import { Follower } from "./follower.js";
 import { Reader, Writer } from "./heap/bytes.js";
 import { Decoder } from "./heap/decoder.js";
 import { Encoder } from "./heap/encoder.js";
-import { Follower } from "./lasso.js";
 import type { LoadedProgram } from "./loading.js";
 import type { Story } from "./program.js";
 import { End, execute, rewind } from "./run.js";

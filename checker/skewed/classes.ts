@@ -1,7 +1,7 @@
 /** Sorts states into the classes C0, C1, …: Dijkstra's algorithm on levels, which visits them as Algorithm 2 does. */
 import { withRoom } from "../arrays.js";
 import type { Graph } from "../graph.js";
-import { OBSERVED, RESTARTS, SLOW, START } from "../model.js";
+import { OBSERVED, SLOW, START } from "../model.js";
 import type { Model, Path } from "../model.js";
 import { MinQueue } from "../queue.js";
 import type { Levels } from "./levels.js";
@@ -70,30 +70,4 @@ export class Classes {
     }
     return { branches: branches.reverse(), observed };
   }
-}
-
-/** The states that divide rounds: the first observed ones, and those in which an async program is back at one of them. */
-export function initialStates(model: Model, graph: Graph): number[] {
-  const initial = new Set(firstObservedStates(model, graph));
-  for (let state = 0; state < graph.size; state++) if (model.flags(state) & RESTARTS) initial.add(state);
-  return [...initial];
-}
-
-/** The first observed states of all runs, as far as the graph knows them. */
-export function firstObservedStates(model: Model, graph: Graph): number[] {
-  const initial: number[] = [];
-  const seen = new Uint8Array(graph.size);
-  const stack = [START];
-  seen[START] = 1;
-  for (let state = stack.pop(); state !== undefined; state = stack.pop()) {
-    if (model.flags(state) & OBSERVED) {
-      initial.push(state);
-      continue;
-    }
-    for (const target of graph.row(state).targets) {
-      if (seen[target] === 0) stack.push(target);
-      seen[target] = 1;
-    }
-  }
-  return initial;
 }

@@ -8,8 +8,8 @@ import type { Model, Path } from "../model.js";
 import { choiceOf } from "../rows.js";
 import type { Effort } from "../solve/effort.js";
 import { maximalEndComponents } from "../solve/quotient.js";
-import { initialStates } from "./classes.js";
 import type { Classes } from "./classes.js";
+import { initialStates } from "./initial-states.js";
 import { USUAL } from "./levels.js";
 import type { Levels } from "./levels.js";
 

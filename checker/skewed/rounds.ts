@@ -12,8 +12,8 @@ import type { Component, Components } from "../solve/components.js";
 import { ifBudgetAllows } from "../solve/effort.js";
 import type { Effort } from "../solve/effort.js";
 import { collapseEndComponents } from "../solve/quotient.js";
-import { initialStates } from "./classes.js";
 import { envelopeOf } from "./envelope.js";
+import { initialStates } from "./initial-states.js";
 import { USUAL } from "./levels.js";
 import type { Levels } from "./levels.js";
 

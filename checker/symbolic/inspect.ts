@@ -1,5 +1,4 @@
-/** What can be read off a diagram, and the merging of leaves. */
-import { UNIT } from "../rounding.js";
+/** What can be read off a diagram. */
 import type { Interval } from "../types.js";
 import type { Diagrams } from "./diagrams.js";
 import { type Diagram, LEAF, ZERO } from "./nodes.js";
@@ -7,9 +6,6 @@ import { type Diagram, LEAF, ZERO } from "./nodes.js";
 /** The levels that are 1. All others are 0. */
 export type Assignment = ReadonlySet<number>;
 
-/** Values that are this close, relative to their size, are taken to differ by rounding only. */
-const MERGE_GAP = 2 ** -48;
-const MERGE_SPAN = 2 ** -44;
 const SMALL_DIAGRAM = 200;
 
 export function leavesOf(diagrams: Diagrams, f: Diagram): number[] {
@@ -65,22 +61,4 @@ export function valueAt(diagrams: Diagrams, f: Diagram, ones: Assignment): numbe
 /** The set of just this assignment to some levels, which are in ascending order. */
 export function pointOf(diagrams: Diagrams, ones: Assignment, levels: readonly number[]): Diagram {
   return levels.reduceRight((rest, level) => (ones.has(level) ? diagrams.node(level, ZERO, rest) : diagrams.node(level, rest, ZERO)), diagrams.constant(1));
-}
-
-/**
- * Equal sums that were added up in different orders differ in their last digits, and a diagram that told them apart
- * would grow exponentially. This gives each run of close leaves one value, and says by how many roundings any has moved.
- */
-export function mergeLeaves(diagrams: Diagrams, f: Diagram): { merged: Diagram; roundings: number } {
-  const values = Float64Array.from(leavesOf(diagrams, f)).sort();
-  const replacements = new Map<number, number>();
-  let roundings = 0;
-  for (let first = 0, end = 1; first < values.length; first = end++) {
-    while (end < values.length && values[end] - values[end - 1] <= values[end - 1] * MERGE_GAP && values[end] - values[first] <= values[first] * MERGE_SPAN) end++;
-    if (end === first + 1) continue;
-    const middle = values[(first + end) >> 1];
-    for (let i = first; i < end; i++) replacements.set(values[i], middle);
-    roundings = Math.max(roundings, Math.max(middle - values[first], values[end - 1] - middle) / values[first] / UNIT + 1);
-  }
-  return { merged: replacements.size === 0 ? f : diagrams.map(f, (value) => replacements.get(value) ?? value), roundings };
 }

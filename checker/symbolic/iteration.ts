@@ -5,7 +5,8 @@
 import { down, margin, RESOLUTION, up } from "../rounding.js";
 import type { Interval } from "../types.js";
 import type { Chain } from "./chain.js";
-import { mergeLeaves, rangeOn } from "./inspect.js";
+import { rangeOn } from "./inspect.js";
+import { mergeLeaves } from "./merging.js";
 import { type Diagram, ONE } from "./nodes.js";
 import type { Estimate } from "./relation.js";
 

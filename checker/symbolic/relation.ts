@@ -5,7 +5,8 @@
 import { INPUT_ROUNDINGS } from "../rounding.js";
 import { type Diagrams, type Join, Operation } from "./diagrams.js";
 import type { DrawField, EncodedBlock, Encoding, Field } from "./encoding.js";
-import { mergeLeaves, supportOf } from "./inspect.js";
+import { supportOf } from "./inspect.js";
+import { mergeLeaves } from "./merging.js";
 import { type Diagram, ONE } from "./nodes.js";
 
 /** A piece takes in further factors until it has this many nodes. */

@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { Budget } from "../../dist/checker/budget.js";
 import { UNIT } from "../../dist/checker/rounding.js";
 import { Diagrams, Operation } from "../../dist/checker/symbolic/diagrams.js";
-import { countOf, mergeLeaves, pick, rangeOn, valueAt } from "../../dist/checker/symbolic/inspect.js";
+import { countOf, pick, rangeOn, valueAt } from "../../dist/checker/symbolic/inspect.js";
+import { mergeLeaves } from "../../dist/checker/symbolic/merging.js";
 import { OutOfBudget, ZERO } from "../../dist/checker/symbolic/nodes.js";
 
 const LEVELS = [0, 2, 4, 32, 34];
