@@ -1,8 +1,7 @@
 /** The first module of a worker thread of the symbolic engine. It is apart from `worker.ts`, whose bundle holds none of it. */
-import { inspect } from "node:util";
 import { parentPort, workerData } from "node:worker_threads";
+import { lastWordFor } from "./last-word.js";
 import type { LastWord, WorkerData } from "./protocol.js";
-import { Refusal } from "./refusal.js";
 import { SymbolicJob } from "./symbolic-job.js";
 import type { Findings } from "./symbolic.js";
 
@@ -10,7 +9,7 @@ function lastWordOn(data: WorkerData): LastWord<Findings> {
   try {
     return { kind: "answer", answer: new SymbolicJob(data.job.options, data, (news) => parentPort!.postMessage(news)).run() };
   } catch (error) {
-    return error instanceof Refusal ? { kind: "refusal", diagnostic: { ...error, message: error.message } } : { kind: "fault", stack: inspect(error) };
+    return lastWordFor(error);
   }
 }
 

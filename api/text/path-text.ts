@@ -8,10 +8,16 @@ import { clip, indent, pad, printable, printableLines, widest } from "./text.js"
 const MOST_MESSAGE_LINES = 30;
 const MOST_MESSAGE_COLUMNS = 400;
 
-export function counterexampleLines({ kind, message, place }: Counterexample, page: Page): string[] {
+/** What went wrong. Lines beyond the first `most` are only counted. */
+export function messageLines({ kind, message }: Counterexample, most: number): string[] {
   const lines = printableLines(kind === "error" ? `Uncaught ${message}` : message);
-  const [headline, ...details] = lines.slice(0, MOST_MESSAGE_LINES).map((line) => clip(line, MOST_MESSAGE_COLUMNS));
-  if (lines.length > MOST_MESSAGE_LINES) details.push(`… and ${counted(lines.length - MOST_MESSAGE_LINES, "more line")}`);
+  const shown = lines.slice(0, most).map((line) => clip(line, MOST_MESSAGE_COLUMNS));
+  return lines.length > most ? [...shown, `… and ${counted(lines.length - most, "more line")}`] : shown;
+}
+
+export function counterexampleLines(counterexample: Counterexample, page: Page): string[] {
+  const { place } = counterexample;
+  const [headline, ...details] = messageLines(counterexample, MOST_MESSAGE_LINES);
   return [
     `${page.paint.red("✗")} ${page.paint.bold(headline)}`,
     ...indent(details),
@@ -28,7 +34,7 @@ export function runLines(steps: readonly Step[], loopStart: number | undefined, 
 }
 
 /** A path of more than `most` steps loses its middle. Steps that follow each other on one line show it once. */
-export function stepLines(steps: readonly Step[], most: number, { paint, columns, sources }: Page, skipped = 0): string[] {
+function stepLines(steps: readonly Step[], most: number, { paint, columns, sources }: Page, skipped = 0): string[] {
   const hidden = Math.max(0, steps.length - most);
   const gapAt = hidden > 0 ? Math.floor(most / 3) : Infinity;
   const shown = hidden > 0 ? steps.toSpliced(gapAt, hidden) : steps;

@@ -40,7 +40,6 @@ export class Lookahead {
   private readonly nodes = new Map<number, Map<number, Node>>();
   private readonly row: Row;
   private readonly nothing: readonly number[];
-  size = 0;
 
   constructor(
     private readonly model: Unfolding,
@@ -54,10 +53,7 @@ export class Lookahead {
   /** The node of a state that has been observed, if it is to be. */
   nodeAt(state: number, knowledge: Knowledge, pending?: Knowledge): Node {
     const byState = remember(this.nodes, 2 * knowledge.id + Number(pending !== undefined), () => new Map<number, Node>());
-    return remember(byState, state, () => {
-      this.size++;
-      return new Node(state, knowledge, pending);
-    });
+    return remember(byState, state, () => new Node(state, knowledge, pending));
   }
 
   transitionsOf(node: Node): readonly Transition[] {

@@ -1,4 +1,4 @@
-/** The mean of a sample, in constant memory. */
+/** A confidence interval for a mean. */
 import betaQuantile from "@stdlib/stats-base-dists-beta-quantile";
 import type { Interval } from "../types.js";
 import type { Moments } from "./tally.js";

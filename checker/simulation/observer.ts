@@ -32,6 +32,7 @@ export class Knowledge {
 }
 
 const isOpen = (remainder: number): boolean => remainder !== ACCEPTED && remainder !== REJECTED;
+/** The flags that a simulation meets lie below this. Only a skewed search sets `RESTARTS`. */
 const FLAG_VALUES = 32;
 
 export class Observer {

@@ -38,16 +38,14 @@ export class Resolver {
     this.methods = reduction === "auto" ? ["confluence", "por"] : [reduction];
   }
 
-  /** How many nodes are cached. Passing another model to `resolve` drops them. */
-  get size(): number {
-    return this.model ? this.lookahead.size : 0;
-  }
-
   beginRun(): void {
     this.reducedInARow = 0;
   }
 
-  /** `knowledge` includes the state of the choice. What the check cost is added to `effort`, as if nothing were cached. */
+  /**
+   * `knowledge` includes the state of the choice. What the check cost is added to `effort`, as if nothing were cached.
+   * Passing another model than last time drops the cache.
+   */
   resolve(model: Unfolding, state: number, knowledge: Knowledge, effort: Effort): number | Obstacle {
     if (model !== this.model) {
       this.model = model;

@@ -4,8 +4,8 @@ import { leftSide } from "./linear-program.js";
 import type { LinearProgram } from "./linear-program.js";
 
 /** The solver keeps a dense tableau, so its time grows with the cube of the size. */
-export const MOST_VARIABLES = 1000;
-export const MOST_CONSTRAINTS = 2000;
+const MOST_VARIABLES = 1000;
+const MOST_CONSTRAINTS = 2000;
 /** The solver takes smaller factors for 0, and rounds its answer to this. */
 const SOLVER_PRECISION = 1e-12;
 /** By how much a scaled constraint may be missed. The miss is made good afterwards. */

@@ -42,7 +42,7 @@ export class Answer {
     private readonly isShare: boolean,
   ) {}
 
-  /** Without `needsValue`, it is enough to know whether the value is 1 where no more can be found. */
+  /** Without `needsValue`, a formula whose value is out of reach is not refused if the graph tells whether that value is 1. */
   solve(needsValue: boolean): void {
     const { space, question, settings } = this;
     const { diagrams } = space.encoding;

@@ -16,10 +16,6 @@ export class Diagrams extends Nodes {
     return this.apply(Operation.Times, f, g);
   }
 
-  plus(f: Diagram, g: Diagram): Diagram {
-    return this.apply(Operation.Plus, f, g);
-  }
-
   or(f: Diagram, g: Diagram): Diagram {
     return this.apply(Operation.Or, f, g);
   }

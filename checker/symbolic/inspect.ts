@@ -24,7 +24,7 @@ export function rangeOn(diagrams: Diagrams, f: Diagram, set: Diagram): Interval 
   return { lower: values.reduce((a, b) => Math.min(a, b)), upper: values.reduce((a, b) => Math.max(a, b)) };
 }
 
-/** The exact size of a set that depends on no other levels than these. */
+/** The exact size of a set of assignments to so many levels. It must depend on no others. */
 export function countOf(diagrams: Diagrams, set: Diagram, levels: number): bigint {
   // Counted over all the levels, a node has the mean of its children's counts.
   const counts = new Map<Diagram, bigint>();

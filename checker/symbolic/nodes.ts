@@ -41,7 +41,6 @@ const float = new Float64Array(bits.buffer);
 
 export class Nodes {
   size = 0;
-  /** The most nodes that were held at once, garbage included. */
   private mostBeforeCollection = 0;
   /** A leaf keeps its value in the place of its two children. */
   private cells = new Int32Array(4 * FIRST_CAPACITY);
@@ -58,6 +57,7 @@ export class Nodes {
     this.constant(1);
   }
 
+  /** The most nodes that were held at once, garbage included. */
   get peak(): number {
     return Math.max(this.size, this.mostBeforeCollection);
   }

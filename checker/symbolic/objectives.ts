@@ -96,7 +96,7 @@ export class Objectives {
     return { mayHold, mayFail, solve };
   }
 
-  /** The chance that whether `stay` holds until `goal` does equals `wanted`. Neither case is computed by subtraction. */
+  /** The chance of `stay U goal`, or of its negation if `wanted` is false. Neither case is computed by subtraction. */
   private until(stay: Diagram, goal: Diagram, wanted: boolean): Objective {
     const { chain } = this;
     const { diagrams } = chain;

@@ -48,10 +48,10 @@ export class Reachability {
     const values = new Values();
     const ranges = new Ranges(form, values);
     let order = firstOrder(form);
-    const encode = (block: Form = form, all = ranges.all): Encoding => {
+    const encode = (part: Form = form, all = ranges.all): Encoding => {
       this.earlierPeak = this.nodes;
       this.diagrams = new Diagrams(this.budget);
-      return new Encoding(this.diagrams, block, values, all, order);
+      return new Encoding(this.diagrams, part, values, all, order);
     };
     const nothing = { values: [], draws: [], faults: [] };
     const setUp = encode({ ...form, tick: nothing, atoms: nothing }, form.variables.map(() => [0]));

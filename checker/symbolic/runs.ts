@@ -14,7 +14,7 @@ export interface Run {
   readonly loop?: { readonly start: number; readonly observed: number };
 }
 
-export const codeIn = ({ levels }: Field, ones: Assignment): number => levels.reduce((code, level) => 2 * code + Number(ones.has(level)), 0);
+const codeIn = ({ levels }: Field, ones: Assignment): number => levels.reduce((code, level) => 2 * code + Number(ones.has(level)), 0);
 export const onesOf = ({ levels }: Field, code: number): number[] => levels.filter((_, i) => (code >> (levels.length - 1 - i)) & 1);
 
 /** The draws of one block. Those for which `isFixed` is false do not matter, and take their first outcome. */

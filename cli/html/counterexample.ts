@@ -4,8 +4,9 @@ import type { Place, Step, Violation } from "../../api/report.js";
 import type { SourceLines } from "../../api/source-lines.js";
 import { excerpt } from "../../api/text/code-frame.js";
 import { counted } from "../../api/text/numbers.js";
+import { messageLines } from "../../api/text/path-text.js";
 import { replayCommand } from "../../api/text/replay-command.js";
-import { clip, printableLines } from "../../api/text/text.js";
+import { clip } from "../../api/text/text.js";
 import { pathTitle } from "../report-text.js";
 import { type Content, html, type Markup, note, section } from "./markup.js";
 
@@ -26,7 +27,7 @@ interface Numbered extends Step {
 }
 
 export function counterexampleSection(violation: Violation, id: string, options: RunOptions, sources: SourceLines, usesRare = false): Markup {
-  const { kind, message, place, steps, loopStart, trail } = violation;
+  const { place, steps, loopStart, trail } = violation;
   const hidden = Math.max(0, steps.length - MOST_STEPS);
   const shown = steps.map((step, i): Numbered => ({ ...step, number: i + 1 })).toSpliced(MOST_STEPS / 2, hidden);
   const files = [...new Set([...shown, ...(place ? [place] : [])].map(({ file }) => file))];
@@ -38,9 +39,7 @@ export function counterexampleSection(violation: Violation, id: string, options:
     html`<li><span class="badge">${step.number}</span><code>${clip(step.text, MOST_COLUMNS)}</code>${link(step)}</li>\n`,
   ])}</ol>`;
   const looping = shown.filter(({ number }) => number > (loopStart ?? Infinity));
-  const lines = printableLines(kind === "error" ? `Uncaught ${message}` : message);
-  const [headline, ...details] = lines.slice(0, MOST_MESSAGE_LINES).map((line) => clip(line, MOST_COLUMNS));
-  if (lines.length > MOST_MESSAGE_LINES) details.push(`… and ${counted(lines.length - MOST_MESSAGE_LINES, "more line")}`);
+  const [headline, ...details] = messageLines(violation, MOST_MESSAGE_LINES);
 
   return section(id, "Counterexample", html`<p class="message">${headline}</p>
 ${details.length > 0 && html`<pre>${details.map((line) => html`${line}\n`)}</pre>`}

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import test from "ava";
 import { simulate } from "../../dist/api/index.js";
 import { assertEncloses, assertRefused, folderWith, reportOf, ROOT, tsjpf } from "../support/cli.js";
+import { untimed } from "./support.js";
 
 const cwd = folderWith({
   "cases.js": `import { randomBytes, randomUUID } from "node:crypto";
@@ -57,7 +58,7 @@ test.serial("backoff needs partial order reduction, and one seed gives one repor
   const [one, three] = [await sample("backoff.ts", options), await sample("backoff.ts", { ...options, workers: 3 })];
   // Two hosts fail only by drawing the same wait of 2, and then of 4.
   assertEncloses(t, one.properties[0].value, 1 - 1 / 2 / 4, 0.08);
-  t.deepEqual({ ...three, stats: { ...three.stats, seconds: 0 } }, { ...one, stats: { ...one.stats, seconds: 0 } });
+  t.deepEqual(untimed(three), untimed(one));
   await t.throwsAsync(sample("backoff.ts", { ...options, reduction: "confluence" }), { message: /backoff\.ts:\d+.*may change the answer/ });
 });
 

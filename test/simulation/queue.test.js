@@ -10,6 +10,7 @@ import { simulate } from "../../dist/api/index.js";
 import { QUEUE_NAME } from "../../dist/api/simulation/redis.js";
 import { assertRefused, COMMAND, folderWith, reportOf, tsjpf } from "../support/cli.js";
 import { freePort, hears, redisTest } from "../support/redis.js";
+import { untimed } from "./support.js";
 
 const PASSWORD = "open-sesame";
 const FILES = {
@@ -19,7 +20,6 @@ const FILES = {
   "p.txt": "0.5",
 };
 const WORDS = "simulate main.ts --seed 5 --runs 600 --mean result";
-const untimed = (report) => ({ ...report, stats: { ...report.stats, seconds: 0 } });
 
 function startWorker(t, url) {
   const worker = spawn(process.execPath, [COMMAND, "worker", "--queue", url, "--workers", "1"], { cwd: folderWith({}), env: { ...process.env, TMPDIR: folderWith({}) } });

@@ -5,10 +5,12 @@ import { Campaign } from "../../dist/api/simulation/campaign.js";
 import { clopperPearson, intervalFor, robbins, runsFor } from "../../dist/checker/simulation/binomial.js";
 import { addValue, emptyTally } from "../../dist/checker/simulation/tally.js";
 
-/** The chance of each number of heads, by Pascal's rule. */
+/** The chance of each number of heads after one more toss, by Pascal's rule. */
+const afterToss = (chances, p) => [...chances, 0].map((chance, k) => chance * (1 - p) + (chances[k - 1] ?? 0) * p);
+
 function binomial(runs, p) {
   let chances = [1];
-  for (let run = 0; run < runs; run++) chances = [...chances, 0].map((chance, k) => chance * (1 - p) + (chances[k - 1] ?? 0) * p);
+  for (let run = 0; run < runs; run++) chances = afterToss(chances, p);
   return chances;
 }
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
@@ -33,8 +35,7 @@ test("Robbins's intervals hold the value after every run at once", (t) => {
   for (const p of [0.03, 0.5]) {
     let alive = [1];
     for (let runs = 1; runs <= 120; runs++) {
-      const next = [...alive, 0].map((chance, k) => chance * (1 - p) + (alive[k - 1] ?? 0) * p);
-      alive = next.map((chance, yes) => (holds(intervalFor({ runs, yes, no: runs - yes }, 0.9, robbins), p) ? chance : 0));
+      alive = afterToss(alive, p).map((chance, yes) => (holds(intervalFor({ runs, yes, no: runs - yes }, 0.9, robbins), p) ? chance : 0));
     }
     t.true(sum(alive) >= 0.9 && sum(alive) < 0.999, `${sum(alive)}`);
   }

@@ -31,7 +31,6 @@ test("each operation gives the one diagram of its truth table", (t) => {
     is(diagrams.not(setA), (row) => 1 - a[row]);
     is(diagrams.ite(setA, f, g), (row) => (a[row] ? x[row] : y[row]));
     is(diagrams.times(f, g), (row) => x[row] * y[row]);
-    is(diagrams.plus(f, g), (row) => x[row] + y[row]);
     is(diagrams.combine(f, g, (p, q) => p - 2 * q), (row) => x[row] - 2 * y[row]);
     const cube = diagrams.cube(onesIn(bound));
     const cases = (row) => ROWS.filter((other) => (other & ~bound) === (row & ~bound));
@@ -51,13 +50,13 @@ test("a collection keeps its roots and all older diagrams, and nothing else", (t
     const [diagrams, tidy] = [new Diagrams(new Budget()), new Diagrams(new Budget())];
     const old = build(diagrams, x);
     const mark = diagrams.size;
-    diagrams.plus(old, build(diagrams, garbage));
+    diagrams.times(old, build(diagrams, garbage));
     const [kept] = diagrams.release(mark, [diagrams.times(old, build(diagrams, y))]);
     const product = x.map((value, row) => value * y[row]);
     for (const table of [x, product]) build(tidy, table);
     t.is(diagrams.size, tidy.size);
     t.deepEqual([build(diagrams, x), build(diagrams, product)], [old, kept]);
-    t.deepEqual(tableOf(diagrams, diagrams.plus(old, build(diagrams, garbage))), x.map((value, row) => value + garbage[row]));
+    t.deepEqual(tableOf(diagrams, diagrams.times(old, build(diagrams, garbage))), x.map((value, row) => value * garbage[row]));
   }), SEEDED);
 });
 

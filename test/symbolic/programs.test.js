@@ -98,15 +98,17 @@ test("what no run reaches is not refused", (t) => {
   t.like(found, { complete: true, states: 4 });
 });
 
+const stations = (count, arrival) => `${IMPORTS}const has = new Array(${count}).fill(false);
+  for (;;) {
+    step();
+    let senders = 0, last = -1;
+    for (let i = 0; i < ${count}; i++) if (has[i] && flip(0.1)) { senders++; last = i; }
+    if (senders === 1) has[last] = false;
+    for (let i = 0; i < ${count}; i++) has[i] ||= flip(${arrival});
+  }`;
+
 test("stations that start idle and share a channel keep small diagrams", (t) => {
-  const found = symbolic(`${IMPORTS}const has = new Array(12).fill(false);
-    for (;;) {
-      step();
-      let senders = 0, last = -1;
-      for (let i = 0; i < 12; i++) if (has[i] && flip(0.1)) { senders++; last = i; }
-      if (senders === 1) has[last] = false;
-      for (let i = 0; i < 12; i++) has[i] ||= flip(0.01);
-    }`, []);
+  const found = symbolic(stations(12, 0.01), []);
   t.is(found.states, 2 ** 12);
   t.true(found.nodes < 20_000, `${found.nodes} nodes`);
 });
@@ -126,14 +128,7 @@ test("a draw that only a late phase makes stays beside its process", (t) => {
 });
 
 test("like draws that every update reads are weighed with few leaves", (t) => {
-  const found = symbolic(`${IMPORTS}const has = new Array(18).fill(false);
-    for (;;) {
-      step();
-      let senders = 0, last = -1;
-      for (let i = 0; i < 18; i++) if (has[i] && flip(0.1)) { senders++; last = i; }
-      if (senders === 1) has[last] = false;
-      for (let i = 0; i < 18; i++) has[i] ||= flip(0.002);
-    }`, [["prob", "F<=3 {has.some(Boolean)}"]]);
+  const found = symbolic(stations(18, 0.002), [["prob", "F<=3 {has.some(Boolean)}"]]);
   assertEncloses(t, found.properties[0].value, 1 - 0.998 ** 54);
   t.true(found.nodes < 300_000, `${found.nodes} nodes`);
 });

@@ -22,6 +22,6 @@ export function congestionOfStack(count) {
       [[noisy, 1 - change], [1 - noisy, change]].map(([line, c]) => [indexOf(waiting - done + asked, line, Number(waiting > count / 3)), a * b * c])));
   });
   let values = rows.map((_, i) => i & 1);
-  for (let tick = 0; tick < 200; tick++) values = rows.map((row, _, __, later = values) => row.reduce((sum, [j, chance]) => sum + chance * later[j], 0));
+  for (let tick = 0; tick < 200; tick++) values = rows.map((row) => row.reduce((sum, [j, chance]) => sum + chance * values[j], 0));
   return values[0];
 }

@@ -78,7 +78,7 @@ export function chainOf({ body, p, q }) {
   const [holdsP, holdsQ] = [p, q].map((atom) => states.map((text) => Number(Boolean(new Function("s", `return ${atom}`)(JSON.parse(text))))));
   const iterate = (rounds, start, update) => {
     let values = start;
-    for (let round = 0; round < rounds; round++) values = rows.map((row, i, _, old = values) => update(i, row.reduce((sum, [j, weight]) => sum + weight * old[j], 0), old[i]));
+    for (let round = 0; round < rounds; round++) values = rows.map((row, i) => update(i, row.reduce((sum, [j, weight]) => sum + weight * values[j], 0), values[i]));
     return values[0];
   };
   return { size: states.length, p: holdsP, q: holdsQ, iterate };
