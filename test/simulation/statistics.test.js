@@ -5,10 +5,12 @@ import { Campaign } from "../../dist/api/simulation/campaign.js";
 import { clopperPearson, intervalFor, robbins, runsFor } from "../../dist/checker/simulation/binomial.js";
 import { addValue, emptyTally } from "../../dist/checker/simulation/tally.js";
 
-/** The chance of each number of heads, by Pascal's rule. */
+/** The chance of each number of heads after one more toss, by Pascal's rule. */
+const afterToss = (chances, p) => [...chances, 0].map((chance, k) => chance * (1 - p) + (chances[k - 1] ?? 0) * p);
+
 function binomial(runs, p) {
   let chances = [1];
-  for (let run = 0; run < runs; run++) chances = [...chances, 0].map((chance, k) => chance * (1 - p) + (chances[k - 1] ?? 0) * p);
+  for (let run = 0; run < runs; run++) chances = afterToss(chances, p);
   return chances;
 }
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
@@ -33,8 +35,7 @@ test("Robbins's intervals hold the value after every run at once", (t) => {
   for (const p of [0.03, 0.5]) {
     let alive = [1];
     for (let runs = 1; runs <= 120; runs++) {
-      const next = [...alive, 0].map((chance, k) => chance * (1 - p) + (alive[k - 1] ?? 0) * p);
-      alive = next.map((chance, yes) => (holds(intervalFor({ runs, yes, no: runs - yes }, 0.9, robbins), p) ? chance : 0));
+      alive = afterToss(alive, p).map((chance, yes) => (holds(intervalFor({ runs, yes, no: runs - yes }, 0.9, robbins), p) ? chance : 0));
     }
     t.true(sum(alive) >= 0.9 && sum(alive) < 0.999, `${sum(alive)}`);
   }
@@ -88,4 +89,20 @@ test("at the edges of its indifference region, the sequential test errs no more 
 test("runs that are cut off leave a threshold open, where dropping them would decide it", (t) => {
   const [{ verdict }] = reportsOn({ kind: "prob", text: "F done > 0.7" }, { epsilon: 0.05 }, 1, (random) => random() < 0.5 || undefined);
   t.is(verdict, "unknown");
+});
+
+test("one exception settles a threshold of 0 or 1, even if it comes after the runs of the estimate", (t) => {
+  for (const [text, usual, verdict] of [[">= 1", "yes", "fail"], ["== 1", "yes", "fail"], ["< 1", "yes", "pass"], ["<= 0", "no", "fail"], ["> 0", "no", "pass"]]) {
+    const { all } = new Queries([{ kind: "prob", text: `F done ${text}` }, { kind: "prob", text: "F error > 0.5" }]);
+    const campaign = new Campaign(all, { epsilon: 0.05, confidence: 0.9 });
+    // An even split keeps the second property's test open.
+    for (const [runs, exceptions] of [[campaign.planned, 0], [16, 1]]) {
+      const tally = { ...emptyTally(2), runs };
+      Object.assign(tally.properties[0], { yes: exceptions, no: exceptions, [usual]: runs - exceptions });
+      Object.assign(tally.properties[1], { yes: runs / 2, no: runs / 2 });
+      t.false(campaign.isOver);
+      campaign.add({ tally, results: [], rewardNames: [] });
+    }
+    t.is(campaign.report({ seed: 1, maxSteps: 1 }, undefined, 0).properties[0].verdict, verdict, text);
+  }
 });

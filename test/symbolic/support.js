@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { SymbolicJob } from "../../dist/api/symbolic-job.js";
 import { folderWith } from "../support/cli.js";
 
-export function symbolic(files, properties, options = {}) {
+export function symbolic(files, properties, { deadline = Infinity, ...options } = {}) {
   const file = join(folderWith(typeof files === "string" ? { "main.ts": files } : files), "main.ts");
   const requests = properties.map(([kind, text]) => ({ kind, text }));
-  return new SymbolicJob({ file, properties: requests, ...options }, { maxMemory: Infinity, deadline: Infinity, stopFlag: [0] }, () => {}).run();
+  return new SymbolicJob({ file, properties: requests, ...options }, { maxMemory: Infinity, deadline, stopFlag: [0] }, () => {}).run();
 }
 
 const START = `{ on: false, count: 0, mode: "a", cells: [true, false], mail: null }`;
@@ -78,7 +78,7 @@ export function chainOf({ body, p, q }) {
   const [holdsP, holdsQ] = [p, q].map((atom) => states.map((text) => Number(Boolean(new Function("s", `return ${atom}`)(JSON.parse(text))))));
   const iterate = (rounds, start, update) => {
     let values = start;
-    for (let round = 0; round < rounds; round++) values = rows.map((row, i, _, old = values) => update(i, row.reduce((sum, [j, weight]) => sum + weight * old[j], 0), old[i]));
+    for (let round = 0; round < rounds; round++) values = rows.map((row, i) => update(i, row.reduce((sum, [j, weight]) => sum + weight * values[j], 0), values[i]));
     return values[0];
   };
   return { size: states.length, p: holdsP, q: holdsQ, iterate };
