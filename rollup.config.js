@@ -1,8 +1,8 @@
 // Joins the modules of each thread into one file. It starts sooner, and runs faster because the engine can treat
 // what was an import as a constant. Also makes the CommonJS entry points, which Node 20 and Jest need.
-import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, posix, relative, sep } from "node:path";
+import { asScript, requireBuiltIns, transformScript } from "./build/scripts.js";
 
 /** Modules find their neighbours by `import.meta.url`, which must still name the file that each came from. */
 const ownUrls = (file, bundleUrl) => ({
@@ -12,33 +12,6 @@ const ownUrls = (file, bundleUrl) => ({
     return property === "url" ? `new URL(${JSON.stringify(path)}, ${bundleUrl}).href` : null;
   },
 });
-
-/** Imports are read once. Rollup's CommonJS reads them at each use, which would show the checker a program's patches. */
-function asConstants(_, clause, name) {
-  const patterns = clause.match(/\{.*\}|[\w$]+(?=,|$)/g).map((pattern) => pattern.replaceAll(" as ", ": "));
-  return `const ${patterns.map((pattern) => `${pattern} = $load(${name})`).join(", ")};`;
-}
-
-const IMPORT = /^import (.*) from ('.*');$/gm;
-
-/** To import a built-in module, Node reads all its lazy exports, and so loads much that is never used. */
-const requireBuiltIns = {
-  name: "require-built-ins",
-  renderChunk: (code) => code
-    .replace(IMPORT, asConstants)
-    .replace(/^const /m, () => 'import { createRequire as $createRequire } from "node:module";\nconst $load = $createRequire(import.meta.url);\nconst '),
-};
-
-/** The form that api/worker-start.ts expects: a function expression in ASCII, then its digest. */
-const asScript = {
-  name: "as-script",
-  renderChunk(code) {
-    const body = code
-      .replace(IMPORT, asConstants)
-      .replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
-    return `(function ($load, $bundleUrl) { "use strict"; ${body}\n})\n// ${createHash("sha256").update(body).digest("hex")}`;
-  },
-};
 
 /** TypeScript takes a declaration's module format from the nearest package.json, so CommonJS needs copies. */
 const commonJsTypes = {
@@ -67,18 +40,26 @@ const SIMULATION_PACKAGES = ["piscina", "bullmq", "ioredis", /^@stdlib\//];
 function commonJs(name, input, ...plugins) {
   const file = `dist/cjs/${name}.cjs`;
   const output = { file, format: "cjs", dynamicImportInCjs: false };
-  return { ...bundle(input, output, [ownUrls(file, 'require("node:url").pathToFileURL(__filename)'), ...plugins], [/^node:/, ...SIMULATION_PACKAGES]), treeshake: true };
+  return { ...bundle(input, output, [ownUrls(file, FILE_URL), ...plugins], [/^node:/, ...SIMULATION_PACKAGES]), treeshake: true };
 }
 
-const [COMMAND, WORKER] = ["dist/cli/main.js", "dist/api/worker.js"];
+/** For api/bundles.ts to run. */
+function script(input, external, ...plugins) {
+  const output = { file: input.replace(/js$/, "bundle.js"), format: "es" };
+  return bundle(input, output, [ownUrls(input, "$bundleUrl"), asScript, ...plugins], [/^node:/, /\/(code-cache|bundles)\.js$/, ...external]);
+}
+
+const [COMMAND, THREAD] = ["dist/cli/main.js", "dist/api/worker-start.cjs"];
 const SIMULATOR = "dist/api/simulation/thread.js";
+const FILE_URL = 'require("node:url").pathToFileURL(__filename)';
 
 export default [
-  bundle(COMMAND, { file: COMMAND, format: "es" }, [ownUrls(COMMAND, "import.meta.url"), requireBuiltIns], [/^node:/, "@hpcc-js/wasm-graphviz", /\/simulate-command\.js$/]),
+  { ...bundle(COMMAND, { file: COMMAND, format: "es" }, [ownUrls(COMMAND, "import.meta.url"), requireBuiltIns]), treeshake: true },
+  script("dist/cli/commands.js", ["@hpcc-js/wasm-graphviz", /\/simulate-command\.js$/]),
   bundle(SIMULATOR, { file: SIMULATOR, format: "es" }, [ownUrls(SIMULATOR, "import.meta.url")], [/^node:/, "seedrandom"]),
-  bundle(WORKER, { file: "dist/api/worker.bundle.js", format: "es" }, [ownUrls(WORKER, "$bundleUrl"), asScript], [/^node:/, /\/code-cache\.js$/]),
+  script("dist/api/worker.js", [], transformScript),
   // As CommonJS, it spares the thread the start of Node's loader for ES modules.
-  bundle("dist/api/worker-start.js", { file: "dist/api/worker-start.cjs", format: "cjs" }, []),
+  bundle("dist/api/worker-start.js", { file: THREAD, format: "cjs" }, [ownUrls(THREAD, FILE_URL)]),
   commonJs("suite", "dist/api/suite/index.js", commonJsTypes),
   commonJs("simulate", "dist/api/suite/simulate.js"),
   ...["index", "assert", "jest"].map((name) => commonJs(name, `dist/api/${name}.js`)),

@@ -42,7 +42,7 @@ export function runJob(job: Extract<Job, { kind: "run" }>, data: WorkerData, pos
   const { interrupted } = budget;
   const queries = new Queries(properties);
   const { atoms, rewards } = queries;
-  const program = loadProgram({ file: resolve(file), text, entry, args, atoms, rewards, plan, interrupted });
+  const program = loadProgram({ file: resolve(file), text, entry, args, atoms, rewards, plan, interrupted }, job.isBrief);
   const { model } = program;
   const requirements = new Requirements(queries, program.aboutResult);
   const outcomes = new OutcomeCollector((index) => program.outcome(index));

@@ -1,14 +1,19 @@
-/** The first module of a worker thread: does a job and says its last word, then leaves or waits for another. */
+/** The engine as a thread sees it. A worker does a job and says its last word, then leaves or waits for another. */
 import process from "node:process";
-import { parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
+import { type MessagePort, receiveMessageOnPort } from "node:worker_threads";
 import { unloadProgram } from "../runtime/index.js";
+import { beginAudit } from "./brief/audit.js";
 import { lastWordFor } from "./last-word.js";
 import { type LastWord, type News, Shift, type WorkerData } from "./protocol.js";
 import { replayJob } from "./replay-job.js";
 import { runJob } from "./run-job.js";
 
+export { areUnchanged } from "../runtime/repeating.js";
+export { runInPlace } from "./brief/in-place.js";
+
+type Post = (message: News | LastWord<unknown>) => void;
+
 // Bound before the checked program can replace them.
-const post: (message: News | LastWord<unknown>) => void = parentPort!.postMessage.bind(parentPort);
 const exit = process.exit.bind(process);
 const { compareExchange, store, wait } = Atomics;
 
@@ -17,30 +22,35 @@ const IDLE_MS = 3000;
 const MOST_JOBS = 200;
 const MOST_HEAP_BYTES = 256 * 2 ** 20;
 
-function work(data: WorkerData): LastWord<unknown> {
+function work(data: WorkerData, post: Post): LastWord<unknown> {
   const { job } = data;
   try {
-    const answer = job.kind === "run" ? runJob(job, data, post) : replayJob(job.options, data, post);
-    return { kind: "answer", answer };
+    if (job.kind === "replay") return { kind: "answer", answer: replayJob(job.options, data, post) };
+    const endAudit = data.audits ? beginAudit(data.maxMemory) : undefined;
+    const answer = runJob(job, data, post);
+    return { kind: "answer", answer, brief: endAudit?.(answer) };
   } catch (error) {
     return lastWordFor(error);
   }
 }
 
 /** Blocks, since the event loop must not turn. Undefined if no job came in time. */
-function nextJob(shift: Int32Array): WorkerData | undefined {
+function nextJob(port: MessagePort, shift: Int32Array): WorkerData | undefined {
   wait(shift, 0, Shift.Idle, IDLE_MS);
   if (compareExchange(shift, 0, Shift.Idle, Shift.Gone) === Shift.Idle) return undefined;
-  return receiveMessageOnPort(parentPort!)?.message as WorkerData | undefined;
+  return receiveMessageOnPort(port)?.message as WorkerData | undefined;
 }
 
-for (let data = workerData as WorkerData | undefined, jobs = 1; data; jobs++) {
-  const { shift } = data;
-  const lastWord = work(data);
-  const stays = shift && lastWord.kind === "answer" && jobs < MOST_JOBS && process.memoryUsage().heapUsed < MOST_HEAP_BYTES && unloadProgram();
-  if (stays) store(shift, 0, Shift.Idle);
-  post(lastWord);
-  data = stays ? nextJob(shift) : undefined;
+export function serve(port: MessagePort, first: WorkerData): void {
+  const post: Post = port.postMessage.bind(port);
+  for (let data: WorkerData | undefined = first, jobs = 1; data; jobs++) {
+    const shift: Int32Array | undefined = data.shift;
+    const lastWord = work(data, post);
+    const stays: boolean = shift !== undefined && lastWord.kind === "answer" && jobs < MOST_JOBS && process.memoryUsage().heapUsed < MOST_HEAP_BYTES && unloadProgram();
+    if (stays) store(shift!, 0, Shift.Idle);
+    post(lastWord);
+    data = stays ? nextJob(port, shift!) : undefined;
+  }
+  // Promise jobs that the program left behind must not run.
+  exit();
 }
-// Promise jobs that the program left behind must not run.
-exit();

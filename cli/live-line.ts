@@ -9,14 +9,13 @@ const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 const CLEAR_LINE = "\r\x1b[2K";
 
 export class LiveLine {
-  private readonly paint = paintFor(process.stderr);
   private readonly timer = setInterval(() => this.draw(), REDRAW_EVERY_MS);
   private latest: Heartbeat | undefined;
   private latestAt = performance.now();
   private statesPerSecond = 0;
   private frames = 0;
 
-  constructor(private readonly signal: AbortSignal) {}
+  constructor(private readonly stream: NodeJS.WriteStream, private readonly signal: AbortSignal) {}
 
   update(heartbeat: Heartbeat): void {
     const now = performance.now();
@@ -31,14 +30,14 @@ export class LiveLine {
 
   stop(): void {
     clearInterval(this.timer);
-    if (this.frames > 0) process.stderr.write(CLEAR_LINE);
+    if (this.frames > 0) this.stream.write(CLEAR_LINE);
   }
 
   private draw(): void {
     const spinner = SPINNER[this.frames++ % SPINNER.length];
     // A line that wraps cannot be cleared.
-    const status = clip(this.status(), (process.stderr.columns || 80) - 3);
-    process.stderr.write(`${CLEAR_LINE}${this.paint.cyan(spinner)} ${status}`);
+    const status = clip(this.status(), (this.stream.columns || 80) - 3);
+    this.stream.write(`${CLEAR_LINE}${paintFor(this.stream).cyan(spinner)} ${status}`);
   }
 
   private status(): string {

@@ -6,6 +6,7 @@ import { atLeast, atMost, counted, probabilityText } from "../api/text/numbers.j
 import { type Page, pageFor } from "../api/text/page.js";
 import { counterexampleLines, runLines } from "../api/text/path-text.js";
 import { replayCommand } from "../api/text/replay-command.js";
+import { screenOf } from "../api/text/streams.js";
 import { indent, paragraphs, printable } from "../api/text/text.js";
 import { chart } from "./chart.js";
 import { growingLines, halvingLines } from "./growth-text.js";
@@ -19,7 +20,7 @@ const MOST_UNMERGED = 5;
 const TINY = 1e-300;
 
 export function reportText(report: Report, options: RunOptions): string {
-  const page = pageFor(process.stdout);
+  const page = pageFor(screenOf("stdout"));
   const titled = (title: string, lines: string[]): string[] => (lines.length > 0 ? [page.paint.bold(title), ...indent(lines)] : []);
   return paragraphs(
     titled(report.complete ? "Results" : "Results so far", chart(report, page)),

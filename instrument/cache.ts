@@ -1,13 +1,11 @@
 /** Instrumented code on disk, keyed by content. The cache is only ever a shortcut: every failure is a miss. */
 import { Buffer, isAscii } from "node:buffer";
 import { createHash } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { dirname, join } from "node:path";
-import { env, pid, platform } from "node:process";
+import { join } from "node:path";
+import { env, hrtime, pid, platform } from "node:process";
 import { fileURLToPath } from "node:url";
-import { threadId } from "node:worker_threads";
 import type { CompiledModule, CompileRequest } from "./compiled.js";
 
 const DIGEST_LENGTH = 64;
@@ -22,24 +20,31 @@ export function cacheFolder(): string {
   return join(userCache || join(homedir(), platform === "darwin" ? "Library/Caches" : ".cache"), "tsjpf");
 }
 
-let transformDigest: string | undefined;
+/** The name of an entry. */
+export const keyOf = (kind: "module" | "bytecode" | "note", ...parts: string[]): string => `${kind}-${digest(...parts)}`;
 
-/** Output depends on the transform's own code and on its compiler, so both are part of every key. */
-function digestTransform(): string {
-  const folder = join(dirname(fileURLToPath(import.meta.url)), "transform");
-  const files = readdirSync(folder).filter((name) => name.endsWith(".cjs"));
-  const compiler = createRequire(import.meta.url).resolve("ts-morph/package.json");
-  return digest(...files.sort().map((name) => readFileSync(join(folder, name))), readFileSync(compiler));
-}
+/** The entries that the build has made. */
+const SHIPPED = fileURLToPath(new URL("../cache", import.meta.url));
+
+let ofTransform: string | undefined;
+
+/** Output depends on the transform's own code and on its compiler, so the build's digest of both is part of every key. */
+export const transformDigest = (): string => (ofTransform ??= readFileSync(new URL("transform.bundle.digest", import.meta.url), "latin1"));
 
 export function cacheKey({ text, ...options }: CompileRequest): string {
-  return digest((transformDigest ??= digestTransform()), LAYOUT, JSON.stringify(options), text);
+  return keyOf("module", transformDigest(), LAYOUT, JSON.stringify(options), text);
+}
+
+export function readEntry(key: string): Buffer | undefined {
+  return readEntryIn(cacheFolder, key) ?? readEntryIn(() => SHIPPED, key);
 }
 
 /** An entry is a digest of its key and body, then the body. */
-export function readEntry(key: string): Buffer | undefined {
+function readEntryIn(folder: () => string, key: string): Buffer | undefined {
   try {
-    const entry = readFileSync(join(cacheFolder(), key));
+    const file = join(folder(), key);
+    if (!existsSync(file)) return undefined;
+    const entry = readFileSync(file);
     const body = entry.subarray(DIGEST_LENGTH);
     return entry.toString("latin1", 0, DIGEST_LENGTH) === digest(key, body) ? body : undefined;
   } catch {
@@ -50,7 +55,7 @@ export function readEntry(key: string): Buffer | undefined {
 export function writeEntry(key: string, body: Buffer): void {
   try {
     const folder = cacheFolder();
-    const draft = join(folder, `${key}.${pid}.${threadId}.tmp`);
+    const draft = join(folder, `${key}.${pid}.${hrtime.bigint()}.tmp`);
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     try {
       writeFileSync(draft, Buffer.concat([Buffer.from(digest(key, body)), body]));

@@ -1,18 +1,26 @@
-import { createRequire } from "node:module";
+import { cpuUsage } from "node:process";
 import { cacheKey, readCached, writeCached } from "./cache.js";
 import type { CompiledModule, CompileRequest } from "./compiled.js";
+import { loadTransform } from "./load-transform.js";
 import { Refusal } from "./refusal.js";
 import type * as Transform from "./transform/index.cjs";
+
+let loaded: typeof Transform | undefined;
+
+/** The processor time that misses have taken, which a warm run would not need. */
+export const misses = { microseconds: 0 };
 
 /** Instruments source text. `file` only names it in a refusal. Equal keys mean equal output. */
 export function compile(file: string, request: CompileRequest): CompiledModule & { readonly key: string } {
   const key = cacheKey(request);
   const cached = readCached(key);
   if (cached) return { ...cached, key };
-  // The transform is CommonJS so that it can load here, synchronously and only on a miss: the compiler is slow to start.
-  const { transform } = createRequire(import.meta.url)("./transform/index.cjs") as typeof Transform;
-  const output = transform(request);
+  const before = cpuUsage();
+  // Only a miss loads the compiler, which is slow to start.
+  const output = (loaded ??= loadTransform()).transform(request);
   if ("message" in output) throw new Refusal(output.message, output.hint, [{ file, line: output.line, column: output.column }]);
   writeCached(key, output);
+  const { user, system } = cpuUsage(before);
+  misses.microseconds += user + system;
   return { ...output, key };
 }

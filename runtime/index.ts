@@ -13,14 +13,16 @@ import { allowMoreInlining } from "./run.js";
 import { MISFIT, MISFIT_HINT, PathNarrator, tellStory, TrailNarrator } from "./story.js";
 import { fromToken } from "./trail.js";
 
+export { inputsOfProgram } from "./repeating.js";
 export { unloadProgram } from "./unloading.js";
 
-export function loadProgram(options: ProgramOptions): Program {
+/** A brief search ends before the engine would optimise any of it. */
+export function loadProgram(options: ProgramOptions, isBrief = false): Program {
   const program = new LoadedProgram(options);
   const atoms = new Atoms(program, options.atoms, options.interrupted);
   // Bytecode fits only the flags that it was made under, so this comes before they change.
   keepBytecode();
-  allowMoreInlining();
+  if (!isBrief) allowMoreInlining();
   const rewards = new Rewards(options.rewards ?? []);
   const model = new ProgramModel(program, atoms, rewards, options.interrupted);
   return {

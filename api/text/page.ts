@@ -1,6 +1,7 @@
 /** What every renderer needs to know of the place where its lines will go. */
 import { SourceLines } from "../source-lines.js";
 import { type Paint, paintFor, PLAIN } from "./paint.js";
+import type { Screen } from "./streams.js";
 
 export interface Page {
   readonly paint: Paint;
@@ -16,7 +17,7 @@ export function plainPage(): Page {
   return { paint: PLAIN, columns: MOST_COLUMNS, sources: new SourceLines() };
 }
 
-export function pageFor(stream: NodeJS.WriteStream): Page {
+export function pageFor(stream: Screen): Page {
   const columns = Math.max(LEAST_COLUMNS, Math.min(MOST_COLUMNS, stream.columns || MOST_COLUMNS));
   return { paint: paintFor(stream), columns, sources: new SourceLines() };
 }

@@ -1,4 +1,5 @@
 /** Colour, for the streams that want it. */
+import type { Screen } from "./streams.js";
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 
@@ -6,13 +7,13 @@ export type Colour = keyof typeof CODES;
 export type Paint = Record<Colour, (text: string) => string>;
 
 /** As in Node itself, FORCE_COLOR wins over NO_COLOR. */
-function wantsColour(stream: NodeJS.WriteStream): boolean {
+function wantsColour(stream: Screen): boolean {
   const { FORCE_COLOR, NO_COLOR, TERM } = process.env;
   if (FORCE_COLOR !== undefined) return FORCE_COLOR !== "0" && FORCE_COLOR !== "false";
-  return !NO_COLOR && stream.isTTY && TERM !== "dumb";
+  return !NO_COLOR && stream.isTTY === true && TERM !== "dumb";
 }
 
-export function paintFor(stream: NodeJS.WriteStream): Paint {
+export function paintFor(stream: Screen): Paint {
   return paintWith(wantsColour(stream));
 }
 

@@ -6,7 +6,6 @@ import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Import, Position } from "../../instrument/compiled.js";
 import { type Place, Refusal } from "../../instrument/refusal.js";
-import { readSource } from "../../instrument/source.js";
 import { Cell, UNSET } from "../code.js";
 import { adopt, HOST } from "../heap/base.js";
 import { ready } from "../helpers/writes.js";
@@ -14,11 +13,11 @@ import { hooks } from "../hooks.js";
 import { direct } from "../natives/environment.js";
 import { loadNodeModule } from "../natives/node-modules.js";
 import { type Instance, instantiate } from "./instance.js";
-import { classOptionsOf, isDeclaredModule, isTypeScript, resolve, type Target, urlOf } from "./resolve.js";
+import { readModule } from "./reading.js";
+import { isDeclaredModule, isTypeScript, resolve, type Target, urlOf } from "./resolve.js";
 
 export const enum Status { New, Hoisted, Started }
 
-export const COMMON_JS = ["exports", "require", "module", "__filename", "__dirname"];
 /** Names under which a module without ES exports publishes itself. The second honours `__esModule`, as TypeScript does. */
 export const [NAMESPACE, INTEROP_DEFAULT] = ["%namespace", "%interopDefault"];
 
@@ -206,20 +205,14 @@ function fileRecord(file: string, from: readonly Place[], given?: string): Modul
   if (/\.(node|wasm|[jt]sx)$/.test(file)) {
     throw new Refusal(`Cannot check ${file}`, "A program may consist of .ts, .mts, .cts, .js, .mjs, .cjs and .json files.", from);
   }
-  const text = given ?? readSource(file, from);
-  if (file.endsWith(".json")) {
-    try {
-      parse(text);
-    } catch (error) {
-      throw new Refusal(`${file} is not valid JSON: ${(error as Error).message}`, "Correct the file.", from);
-    }
-    return new ModuleRecord(file, undefined, () => parse(text));
+  const source = readModule(file, from, given);
+  if (typeof source !== "string") return new ModuleRecord(file, instantiate(file, source, file));
+  try {
+    parse(source);
+  } catch (error) {
+    throw new Refusal(`${file} is not valid JSON: ${(error as Error).message}`, "Correct the file.", from);
   }
-  const goal = isDeclaredModule(file) ? "module" : "script";
-  const language = isTypeScript(file) ? "typescript" : "javascript";
-  // Reading a tsconfig.json takes a while, and matters here only to classes and imports.
-  const classes = language === "typescript" && /\b(class|import)\b/.test(text) ? classOptionsOf(file) : undefined;
-  return new ModuleRecord(file, instantiate(file, { text, language, goal, classes, given: goal === "script" ? COMMON_JS : [] }, file));
+  return new ModuleRecord(file, undefined, () => parse(source));
 }
 
 function load(target: Target, from: readonly Place[]): ModuleRecord {

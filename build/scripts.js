@@ -1,0 +1,73 @@
+// Rollup plugins for the bundles that run as scripts, or that must start quickly.
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+
+const require = createRequire(import.meta.url);
+
+const IMPORT = /^import (.*) from ('.*');$/gm;
+const EXPORT = /^export (\{.*\});$/m;
+
+/** Each takes milliseconds to load, and a brief check calls none of their functions. */
+const SLOW = new Set(["node:os", "node:v8", "node:worker_threads"]);
+const DEFER = `const { apply: $apply, construct: $construct } = Reflect;
+const $deferred = (module, name, target) => function (...values) {
+  target ??= $load(module)[name];
+  return new.target ? $construct(target, values) : $apply(target, undefined, values);
+};`;
+
+const digest = (...parts) => createHash("sha256").update(parts.join("")).digest("hex");
+const inAscii = (code) => code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+
+/** Imports are read once. Rollup's CommonJS reads them at each use, which would show the checker a program's patches. */
+function asConstants(_, clause, quoted) {
+  const module = quoted.slice(1, -1);
+  const names = /^\{ (.*) \}$/.exec(clause)?.[1].split(", ").map((each) => each.split(" as "));
+  if (SLOW.has(module) && names?.every(([name]) => typeof require(module)[name] === "function")) {
+    return `const ${names.map(([name, local = name]) => `${local} = $deferred(${quoted}, '${name}')`).join(", ")};`;
+  }
+  const patterns = clause.match(/\{.*\}|[\w$]+(?=,|$)/g).map((pattern) => pattern.replaceAll(" as ", ": "));
+  return `const ${patterns.map((pattern) => `${pattern} = $load(${quoted})`).join(", ")};`;
+}
+
+/** To import a built-in module, Node reads all its lazy exports, and so loads much that is never used. */
+export const requireBuiltIns = {
+  name: "require-built-ins",
+  renderChunk: (code) => code
+    .replace(IMPORT, asConstants)
+    .replace(/^const /m, () => `import { createRequire as $createRequire } from "node:module";\nconst $load = $createRequire(import.meta.url);\n${DEFER}\nconst `),
+};
+
+/** The form that api/bundles.ts expects: a function expression in ASCII, then its digest. That gets a file too. */
+export const asScript = {
+  name: "as-script",
+  renderDynamicImport: ({ targetModuleId }) => (targetModuleId === null ? { left: "$loadLater(", right: ")" } : null),
+  renderChunk(code, { fileName }) {
+    const body = inAscii(`${DEFER}\n${code.replace(IMPORT, asConstants).replace(EXPORT, "return $1;")}`);
+    this.emitFile({ type: "asset", fileName: fileName.replace(/js$/, "digest"), source: digest(body) });
+    return `(function ($load, $loadLater, $bundleUrl) { "use strict"; ${body}\n})\n// ${digest(body)}`;
+  },
+};
+
+const TRANSFORM = "dist/instrument/transform";
+
+/** The form that instrument/load-transform.ts expects. The transform is CommonJS, which Rollup does not read. */
+export const transformScript = {
+  name: "transform-script",
+  writeBundle() {
+    const files = readdirSync(TRANSFORM).filter((name) => name.endsWith(".cjs")).sort();
+    const modules = files.map((name) => `"./${name}"(exports, require) {\n${readFileSync(`${TRANSFORM}/${name}`, "utf8")}\n}`);
+    const text = inAscii(`(function (load) {
+const modules = {\n${modules.join(",\n")}\n};
+const loaded = new Map();
+function require(name) {
+  if (!name.startsWith("./")) return load(name);
+  if (!loaded.has(name)) modules[name](loaded.set(name, {}).get(name), require);
+  return loaded.get(name);
+}
+return require("./index.cjs");
+})`);
+    writeFileSync(`${TRANSFORM}.bundle.js`, text);
+    writeFileSync(`${TRANSFORM}.bundle.digest`, digest(text, require("ts-morph/package.json").version));
+  },
+};

@@ -1,0 +1,62 @@
+/** Carries out a command line. */
+import { runOnce } from "../api/brief/index.js";
+import { Refusal } from "../api/refusal.js";
+import type { Verdict } from "../api/report.js";
+import { replay } from "../api/supervisor.js";
+import { screenOf } from "../api/text/streams.js";
+import { type Command, parseCommandLine } from "./command-line.js";
+import { streamOf, write, writeJson } from "./output.js";
+
+const EXIT_STATUS: Record<Verdict, number> = { pass: 0, fail: 1, unknown: 3 };
+const CANNOT_CHECK = 2;
+
+/** The first Ctrl-C asks for a report. It takes the handler with it, so the second one ends the process at once. */
+function firstInterrupt(): AbortSignal {
+  const controller = new AbortController();
+  process.once("SIGINT", () => controller.abort());
+  return controller.signal;
+}
+
+async function runCommand({ options, json, files: names }: Extract<Command, { name: "run" }>): Promise<number> {
+  const files = (names.html ?? names.export) ? new (await import("./files.js")).Files(names, options) : undefined;
+  const signal = firstInterrupt();
+  const live = screenOf("stderr").isTTY && process.env.TERM !== "dumb" ? new (await import("./live-line.js")).LiveLine(streamOf("stderr"), signal) : undefined;
+  const [{ extras, ...report }, text] = await Promise.all([
+    runOnce({ ...options, extras: files?.request }, { signal, onNews: (news) => news.kind === "heartbeat" && live?.update(news.heartbeat) }).finally(() => live?.stop()),
+    json ? undefined : import("./report-text.js"),
+  ]);
+  await (text ? write("stdout", text.reportText(report, options)) : writeJson(report));
+  await files?.write(report, extras);
+  return EXIT_STATUS[report.verdict];
+}
+
+async function replayCommand({ options, json }: Extract<Command, { name: "replay" }>): Promise<number> {
+  const report = await replay(options, {
+    signal: firstInterrupt(),
+    onNews: (news) => news.kind === "print" && streamOf(json ? "stderr" : news.stream).write(news.text),
+  });
+  await (json ? writeJson(report) : write("stdout", (await import("./replay-text.js")).replayText(report, options)));
+  return EXIT_STATUS[report.verdict];
+}
+
+/** Resolves to the exit status. */
+export async function main(words: readonly string[]): Promise<number> {
+  try {
+    const command = parseCommandLine(words);
+    if (command.name === "run") return await runCommand(command);
+    if (command.name === "replay") return await replayCommand(command);
+    if (command.name === "simulate" || command.name === "worker") {
+      // These write to it without a callback.
+      streamOf("stderr");
+      const verdict = await (await import("./simulate-command.js")).perform(command, firstInterrupt());
+      return verdict ? EXIT_STATUS[verdict] : CANNOT_CHECK;
+    }
+    const { helpText, versionText } = await import("./help.js");
+    await write("stdout", command.name === "help" ? helpText(command.topic) : versionText());
+    return 0;
+  } catch (error) {
+    const { faultText, refusalText } = await import("../api/text/error-text.js");
+    await write("stderr", error instanceof Refusal ? refusalText(error) : faultText(error)).catch(() => {});
+    return CANNOT_CHECK;
+  }
+}
