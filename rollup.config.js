@@ -1,8 +1,8 @@
 // Joins the modules of each thread into one file. It starts sooner, and runs faster because the engine can treat
 // what was an import as a constant. Also makes the CommonJS entry points, which Node 20 and Jest need.
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { dirname, join, posix, relative, sep } from "node:path";
-import { asScript, requireBuiltIns, transformScript } from "./build/scripts.js";
+import { asScript, deferSlowImports, transformScript } from "./build/scripts.js";
 
 /** Modules find their neighbours by `import.meta.url`, which must still name the file that each came from. */
 const ownUrls = (file, bundleUrl) => ({
@@ -13,13 +13,31 @@ const ownUrls = (file, bundleUrl) => ({
   },
 });
 
+const emitManifest = (context) => context.emitFile({ type: "asset", fileName: "package.json", source: '{ "type": "commonjs" }\n' });
+
+/**
+ * As CommonJS, the command starts without Node's loader for ES modules. A `.js` file takes its format from its
+ * folder, so the modules that tsc has put beside it move to a folder of their own.
+ */
+const commandAlone = {
+  name: "command-alone",
+  buildStart() {
+    if (!readdirSync("dist/cli").includes("commands.js")) return;
+    rmSync("dist/command", { recursive: true, force: true });
+    renameSync("dist/cli", "dist/command");
+  },
+  generateBundle() {
+    emitManifest(this);
+  },
+};
+
 /** TypeScript takes a declaration's module format from the nearest package.json, so CommonJS needs copies. */
 const commonJsTypes = {
   name: "common-js-types",
   generateBundle() {
-    this.emitFile({ type: "asset", fileName: "package.json", source: '{ "type": "commonjs" }\n' });
+    emitManifest(this);
     for (const fileName of readdirSync("dist", { recursive: true })) {
-      if (fileName.endsWith(".d.ts") && !/^(cjs|cli)\b/.test(fileName)) this.emitFile({ type: "asset", fileName, source: readFileSync(join("dist", fileName)) });
+      if (fileName.endsWith(".d.ts") && !/^(cjs|cli|command)\b/.test(fileName)) this.emitFile({ type: "asset", fileName, source: readFileSync(join("dist", fileName)) });
     }
   },
 };
@@ -46,7 +64,7 @@ function commonJs(name, input, ...plugins) {
 /** For api/bundles.ts to run. */
 function script(input, external, ...plugins) {
   const output = { file: input.replace(/js$/, "bundle.js"), format: "es" };
-  return bundle(input, output, [ownUrls(input, "$bundleUrl"), asScript, ...plugins], [/^node:/, /\/(code-cache|bundles)\.js$/, ...external]);
+  return bundle(input, output, [ownUrls(input, "$bundleUrl"), asScript, ...plugins], [/^node:/, /\/(bundles|code-cache|digest)\.js$/, ...external]);
 }
 
 const [COMMAND, THREAD] = ["dist/cli/main.js", "dist/api/worker-start.cjs"];
@@ -54,12 +72,12 @@ const SIMULATOR = "dist/api/simulation/thread.js";
 const FILE_URL = 'require("node:url").pathToFileURL(__filename)';
 
 export default [
-  { ...bundle(COMMAND, { file: COMMAND, format: "es" }, [ownUrls(COMMAND, "import.meta.url"), requireBuiltIns]), treeshake: true },
-  script("dist/cli/commands.js", ["@hpcc-js/wasm-graphviz", /\/simulate-command\.js$/]),
+  { ...bundle("dist/command/main.js", { file: COMMAND, format: "cjs" }, [commandAlone, ownUrls(COMMAND, FILE_URL), deferSlowImports]), treeshake: true },
+  script("dist/command/commands.js", ["@hpcc-js/wasm-graphviz", /\/simulate-command\.js$/]),
   bundle(SIMULATOR, { file: SIMULATOR, format: "es" }, [ownUrls(SIMULATOR, "import.meta.url")], [/^node:/, "seedrandom"]),
   script("dist/api/worker.js", [], transformScript),
   // As CommonJS, it spares the thread the start of Node's loader for ES modules.
-  bundle("dist/api/worker-start.js", { file: THREAD, format: "cjs" }, [ownUrls(THREAD, FILE_URL)]),
+  bundle("dist/api/worker-start.js", { file: THREAD, format: "cjs" }, [ownUrls(THREAD, FILE_URL), deferSlowImports]),
   commonJs("suite", "dist/api/suite/index.js", commonJsTypes),
   commonJs("simulate", "dist/api/suite/simulate.js"),
   ...["index", "assert", "jest"].map((name) => commonJs(name, `dist/api/${name}.js`)),

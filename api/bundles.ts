@@ -2,8 +2,12 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import * as codeCache from "../instrument/code-cache.js";
+import * as digests from "../instrument/digest.js";
 
 type Bundle = (load: (name: string) => unknown, loadLater: (name: string) => Promise<unknown>, url: string) => unknown;
+
+/** What bundles take from here. With one code cache, their own bytecode is kept along with the program's. */
+const SHARED = { ...codeCache, ...digests, loadBundle };
 
 /** `path` is relative to the folder of the build. Returns the bundle's exports. */
 export function loadBundle<Exports>(path: string): Exports {
@@ -14,7 +18,6 @@ export function loadBundle<Exports>(path: string): Exports {
   const require = createRequire(url);
   // The name holds no folder of this machine, so that bytecode made by the build fits wherever it is installed.
   const bundle = codeCache.evaluate(text, `tsjpf/dist/${path}`, identity) as Bundle;
-  // Bundles share this code cache, so that their own bytecode is kept along with the program's.
-  const load = (name: string): unknown => (name.startsWith("node:") ? require(name) : name.endsWith("/bundles.js") ? { loadBundle } : codeCache);
+  const load = (name: string): unknown => (name.startsWith("node:") ? require(name) : SHARED);
   return bundle(load, (name) => import(name.startsWith(".") ? new URL(name, url).href : name), url.href) as Exports;
 }

@@ -1,4 +1,4 @@
-// Rollup plugins for the bundles that run as scripts, or that must start quickly.
+// Rollup plugins for the bundles that must start quickly.
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -19,6 +19,17 @@ const $deferred = (module, name, target) => function (...values) {
 const digest = (...parts) => createHash("sha256").update(parts.join("")).digest("hex");
 const inAscii = (code) => code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
 
+/** Drops the comments that fill whole lines, and indentation: two fifths of the text. Line numbers stay. */
+function withoutLayout(code, tree) {
+  const templates = [];
+  JSON.stringify(tree, (key, node) => {
+    if (node?.type === "TemplateElement") templates.push(node);
+    return typeof node === "bigint" ? undefined : node;
+  });
+  const isText = (offset) => templates.some(({ start, end }) => start <= offset && offset <= end);
+  return code.replace(/^ *(?:\/\*[^]*?\*\/|\/\/.*)|^ +/gm, (layout, offset) => (isText(offset) ? layout : layout.replace(/.+/g, "")));
+}
+
 /** Imports are read once. Rollup's CommonJS reads them at each use, which would show the checker a program's patches. */
 function asConstants(_, clause, quoted) {
   const module = quoted.slice(1, -1);
@@ -30,12 +41,11 @@ function asConstants(_, clause, quoted) {
   return `const ${patterns.map((pattern) => `${pattern} = $load(${quoted})`).join(", ")};`;
 }
 
-/** To import a built-in module, Node reads all its lazy exports, and so loads much that is never used. */
-export const requireBuiltIns = {
-  name: "require-built-ins",
-  renderChunk: (code) => code
-    .replace(IMPORT, asConstants)
-    .replace(/^const /m, () => `import { createRequire as $createRequire } from "node:module";\nconst $load = $createRequire(import.meta.url);\n${DEFER}\nconst `),
+/** For a CommonJS entry point, whose imports of slow modules are then loaded when first used. */
+export const deferSlowImports = {
+  name: "defer-slow-imports",
+  renderChunk: (code) => code.replace(/require\(('.*?')\);$/gm, (call, quoted) =>
+    (SLOW.has(quoted.slice(1, -1)) ? `new Proxy({}, { get: (_, name) => require(${quoted})[name] });` : call)),
 };
 
 /** The form that api/bundles.ts expects: a function expression in ASCII, then its digest. That gets a file too. */
@@ -43,7 +53,7 @@ export const asScript = {
   name: "as-script",
   renderDynamicImport: ({ targetModuleId }) => (targetModuleId === null ? { left: "$loadLater(", right: ")" } : null),
   renderChunk(code, { fileName }) {
-    const body = inAscii(`${DEFER}\n${code.replace(IMPORT, asConstants).replace(EXPORT, "return $1;")}`);
+    const body = inAscii(`${DEFER}\n${withoutLayout(code, this.parse(code)).replace(IMPORT, asConstants).replace(EXPORT, "return $1;")}`);
     this.emitFile({ type: "asset", fileName: fileName.replace(/js$/, "digest"), source: digest(body) });
     return `(function ($load, $loadLater, $bundleUrl) { "use strict"; ${body}\n})\n// ${digest(body)}`;
   },

@@ -1,18 +1,15 @@
 /** Instrumented code on disk, keyed by content. The cache is only ever a shortcut: every failure is a miss. */
 import { Buffer, isAscii } from "node:buffer";
-import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { env, hrtime, pid, platform } from "node:process";
 import { fileURLToPath } from "node:url";
 import type { CompiledModule, CompileRequest } from "./compiled.js";
+import { digest, DIGEST_LENGTH } from "./digest.js";
 
-const DIGEST_LENGTH = 64;
 /** Part of every key. It must change with the layout of a module's entry. */
 const LAYOUT = "json, names, code";
-export const digest = (...parts: (string | Uint8Array)[]): string =>
-  parts.reduce((hash, part) => hash.update(part), createHash("sha256")).digest("hex");
 
 export function cacheFolder(): string {
   if (env.TSJPF_CACHE_DIR) return env.TSJPF_CACHE_DIR;
@@ -35,18 +32,21 @@ export function cacheKey({ text, ...options }: CompileRequest): string {
   return keyOf("module", transformDigest(), LAYOUT, JSON.stringify(options), text);
 }
 
+/** An entry is a digest of its key and body, then the body. Those of the build are trusted as the rest of it is. */
 export function readEntry(key: string): Buffer | undefined {
-  return readEntryIn(cacheFolder, key) ?? readEntryIn(() => SHIPPED, key);
+  return readOwn(key) ?? readIfThere(() => `${SHIPPED}/${key}`)?.subarray(DIGEST_LENGTH);
 }
 
-/** An entry is a digest of its key and body, then the body. */
-function readEntryIn(folder: () => string, key: string): Buffer | undefined {
+function readOwn(key: string): Buffer | undefined {
+  const entry = readIfThere(() => join(cacheFolder(), key));
+  const body = entry?.subarray(DIGEST_LENGTH);
+  return body && entry!.toString("latin1", 0, DIGEST_LENGTH) === digest(key, body) ? body : undefined;
+}
+
+function readIfThere(locate: () => string): Buffer | undefined {
   try {
-    const file = join(folder(), key);
-    if (!existsSync(file)) return undefined;
-    const entry = readFileSync(file);
-    const body = entry.subarray(DIGEST_LENGTH);
-    return entry.toString("latin1", 0, DIGEST_LENGTH) === digest(key, body) ? body : undefined;
+    const file = locate();
+    return existsSync(file) ? readFileSync(file) : undefined;
   } catch {
     return undefined;
   }

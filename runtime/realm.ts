@@ -4,7 +4,7 @@ import { readSource } from "../instrument/source.js";
 import { installAsync } from "./async/install.js";
 import { Cell, UNSET } from "./code.js";
 import { PARAMETERS } from "./heap/argument-cell.js";
-import { adopt, commitChanges, HOST, sharing } from "./heap/base.js";
+import { adoptBuiltIns, commitChanges, sharing } from "./heap/base.js";
 import { nativePrototypes, sampleError } from "./heap/kinds.js";
 import { GENERATOR_STATE, generatorFunctionPrototype, generatorMethods, generatorPrototype } from "./helpers/generators.js";
 import { instantiate } from "./modules/instance.js";
@@ -61,7 +61,7 @@ function install(entryFile: string): typeof Loader {
 
   for (const prototype of iteratorPrototypes) nativePrototypes.set(prototype, true);
   for (const prototype of [Object.prototype, generatorPrototype, Object.getPrototypeOf(generatorPrototype) as object]) nativePrototypes.set(prototype, false);
-  adopt([globalThis, asyncParts, cryptoParts, UNSET, GENERATOR_STATE, PARAMETERS, generatorFunctionPrototype, sampleError, iteratorPrototypes, direct(PRELUDE_IMPORTS)], HOST);
+  adoptBuiltIns([globalThis, asyncParts, cryptoParts, UNSET, GENERATOR_STATE, PARAMETERS, generatorFunctionPrototype, sampleError, iteratorPrototypes, direct(PRELUDE_IMPORTS)]);
 
   installTwins(loadPrelude<typeof Twins>("callbacks"));
   const loader = loadPrelude<typeof Loader>("modules");

@@ -2,7 +2,8 @@
 import { Buffer } from "node:buffer";
 import { realpathSync } from "node:fs";
 import process from "node:process";
-import { digest, keyOf, readEntry, writeEntry } from "../../instrument/cache.js";
+import { keyOf, readEntry, writeEntry } from "../../instrument/cache.js";
+import { digest } from "../../instrument/digest.js";
 import type { Inputs } from "../../runtime/modules/inputs.js";
 import type { RunOptions } from "../options.js";
 import type { Report } from "../report.js";

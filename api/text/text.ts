@@ -4,9 +4,12 @@
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/u;
 const DOUBLE_WIDTH = /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]/u;
+/** Compiling the patterns above takes a millisecond each, and most text has no need of them. */
+const ORDINARY = /^[ -~≈]*$/;
 
 /** Shows what a terminal would obey as an escape sequence. The result is one line. */
 export function printable(text: string): string {
+  if (ORDINARY.test(text)) return text;
   return text.replace(UNPRINTABLE, (character) => {
     if (character === "\t") return "  ";
     if (character === "\n") return "\\n";
@@ -20,6 +23,7 @@ export function printableLines(text: string): string[] {
 }
 
 function columnsOf(character: string): number {
+  if (ORDINARY.test(character)) return 1;
   return ZERO_WIDTH.test(character) ? 0 : DOUBLE_WIDTH.test(character) ? 2 : 1;
 }
 

@@ -1,5 +1,5 @@
 /** What the loader has learnt from the disk. As long as the answers stay the same, so does the program. */
-import { digest } from "../../instrument/cache.js";
+import { digest } from "../../instrument/digest.js";
 
 /** The name of a function of the loader, then its arguments. */
 export type Question = readonly [kind: "resolve" | "read", ...values: string[]];

@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { FLAGS } from "../../dist/cli/flags.js";
-import { parseCommandLine } from "../../dist/cli/command-line.js";
+import { FLAGS } from "../../dist/command/flags.js";
+import { parseCommandLine } from "../../dist/command/command-line.js";
 import { assertRefused, COMMAND, ROOT, tsjpf } from "../support/cli.js";
 
 const MISTAKES = [

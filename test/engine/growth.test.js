@@ -1,5 +1,5 @@
 import test from "ava";
-import { reportText } from "../../dist/cli/report-text.js";
+import { reportText } from "../../dist/command/report-text.js";
 import { check } from "./support/check.js";
 
 const cutShort = (text, maxStates = 2000) => check({ "main.mjs": text }, { maxStates });
