@@ -2,9 +2,11 @@
 import { fileURLToPath } from "node:url";
 import { readSource } from "../instrument/source.js";
 import { installAsync } from "./async/install.js";
+import { loadAside } from "./async/parts.js";
 import { Cell, UNSET } from "./code.js";
 import { PARAMETERS } from "./heap/argument-cell.js";
-import { adoptBuiltIns, commitChanges, sharing } from "./heap/base.js";
+import { commitChanges, sharing } from "./heap/base.js";
+import { adoptBuiltIns } from "./heap/built-ins.js";
 import { nativePrototypes, sampleError } from "./heap/kinds.js";
 import { GENERATOR_STATE, generatorFunctionPrototype, generatorMethods, generatorPrototype } from "./helpers/generators.js";
 import { instantiate } from "./modules/instance.js";
@@ -63,7 +65,8 @@ function install(entryFile: string): typeof Loader {
   for (const prototype of [Object.prototype, generatorPrototype, Object.getPrototypeOf(generatorPrototype) as object]) nativePrototypes.set(prototype, false);
   adoptBuiltIns([globalThis, asyncParts, cryptoParts, UNSET, GENERATOR_STATE, PARAMETERS, generatorFunctionPrototype, sampleError, iteratorPrototypes, direct(PRELUDE_IMPORTS)]);
 
-  installTwins(loadPrelude<typeof Twins>("callbacks"));
+  let twins: typeof Twins | undefined;
+  installTwins((name) => (twins ??= loadAside(() => loadPrelude<typeof Twins>("callbacks")))[name]);
   const loader = loadPrelude<typeof Loader>("modules");
   provide("module", { createRequire: loader.createRequire });
   provide("tsjpf/internal", direct({ refuse }));

@@ -7,7 +7,7 @@ import { forgetInputs, type Inputs, inputsSoFar } from "./modules/inputs.js";
 import { readModule } from "./modules/reading.js";
 import { records } from "./modules/records.js";
 import { resolve, type Style } from "./modules/resolve.js";
-import { getOwnPropertyDescriptor } from "./primordials.js";
+import { defineProperty, deleteProperty, getOwnPropertyDescriptor, is, ownKeys } from "./primordials.js";
 
 /** The built-in modules through which a program learns nothing of the machine but its environment variables. */
 const SEALED = /^(tsjpf|assert|buffer|console|crypto|events|module|path|perf_hooks|process|querystring|string_decoder|timers|url|util)(\/|$)/;
@@ -47,13 +47,15 @@ export function failOnOverflow(): void {
  * random numbers, and errors without a trace. The built-ins that stay replaced behave as the real ones do.
  */
 export function saveRealm(): () => void {
-  const saved = [globalThis, Math, Date, Error, Buffer].map((owner) => [owner, Object.getOwnPropertyDescriptors(owner)] as const);
+  const saved = [globalThis, Math, Date, Error, Buffer].map((owner) =>
+    ({ owner, descriptors: new Map(ownKeys(owner).map((key) => [key, getOwnPropertyDescriptor(owner, key)!])) }));
   return () => {
-    for (const [owner, descriptors] of saved) {
-      for (const [name, now] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
-        const before = descriptors[name] as PropertyDescriptor | undefined;
-        if (!before) Reflect.deleteProperty(owner, name);
-        else if (!Object.is(before.value, now.value) || before.get !== now.get) Reflect.defineProperty(owner, name, before);
+    for (const { owner, descriptors } of saved) {
+      for (const key of ownKeys(owner)) {
+        const before = descriptors.get(key);
+        const now = getOwnPropertyDescriptor(owner, key)!;
+        if (!before) deleteProperty(owner, key);
+        else if (!is(before.value, now.value) || before.get !== now.get) defineProperty(owner, key, before);
       }
     }
   };

@@ -1,16 +1,16 @@
 /** Text from a user's program, made safe for a terminal and fitted to its columns. */
 
 /** Control characters, line separators, and the marks that reorder text. */
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
-const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/u;
-const DOUBLE_WIDTH = /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]/u;
-/** Compiling the patterns above takes a millisecond each, and most text has no need of them. */
+const unprintable = (): RegExp => /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+const zeroWidth = (): RegExp => /[\p{Mn}\p{Me}\p{Cf}]/u;
+const doubleWidth = (): RegExp => /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]/u;
+/** Making the patterns above takes a millisecond each, and most text has no need of them. */
 const ORDINARY = /^[ -~≈]*$/;
 
 /** Shows what a terminal would obey as an escape sequence. The result is one line. */
 export function printable(text: string): string {
   if (ORDINARY.test(text)) return text;
-  return text.replace(UNPRINTABLE, (character) => {
+  return text.replace(unprintable(), (character) => {
     if (character === "\t") return "  ";
     if (character === "\n") return "\\n";
     const code = character.charCodeAt(0).toString(16);
@@ -24,7 +24,7 @@ export function printableLines(text: string): string[] {
 
 function columnsOf(character: string): number {
   if (ORDINARY.test(character)) return 1;
-  return ZERO_WIDTH.test(character) ? 0 : DOUBLE_WIDTH.test(character) ? 2 : 1;
+  return zeroWidth().test(character) ? 0 : doubleWidth().test(character) ? 2 : 1;
 }
 
 export function widthOf(text: string): number {

@@ -24,21 +24,25 @@ export function enableParts(loader: typeof Instantiate, supply: typeof intrinsic
 }
 
 /** What `work` makes joins the base heap at once. The run that is under way notices nothing, and keeps its own changes. */
-function besideTheRun(work: () => void): void {
+function besideTheRun<T>(work: () => T): T {
   const { touchedCount, handedOut } = base;
   const touched = base.touched.slice(0, touchedCount);
   const { careful, depth, fuel, threw, unwinding, value, wrote } = machine;
   Object.assign(base, { touchedCount: 0, handedOut: [] });
   Object.assign(machine, { depth: 0, fuel: 2 ** 29, threw: false, unwinding: false });
   try {
-    work();
+    const result = work();
     commitChanges();
+    return result;
   } finally {
     touched.forEach((entry, index) => (base.touched[index] = entry));
     Object.assign(base, { touchedCount, handedOut });
     Object.assign(machine, { careful, depth, fuel, threw, unwinding, value, wrote });
   }
 }
+
+/** Sets up a part of the prelude in the middle of a run. */
+export const loadAside = <T>(work: () => T): T => withOriginalBuiltIns(() => sharing(() => besideTheRun(work)));
 
 /** Parts import each other without cycles. */
 function load(name: string): Record<string, Cell> {
@@ -60,7 +64,7 @@ function load(name: string): Record<string, Cell> {
 export const isLoaded = (part: Part): boolean => loaded.has(part);
 
 export function exportOf(part: Part, name: string): unknown {
-  if (!loaded.has(part)) withOriginalBuiltIns(() => sharing(() => besideTheRun(() => void load(part))));
+  if (!loaded.has(part)) loadAside(() => load(part));
   return loaded.get(part)![name].value;
 }
 

@@ -5,7 +5,7 @@
 import { isProxy } from "node:util/types";
 import { Cell, Closure } from "../code.js";
 import { machine } from "../machine.js";
-import { type AnyFunction, append, getOwnPropertyDescriptor, getPrototypeOf, isObject, isView, objectPrototype, ownKeys, SafeMap } from "../primordials.js";
+import { type AnyFunction, append, getOwnPropertyDescriptor, getPrototypeOf, isObject, isView, ownKeys, SafeMap } from "../primordials.js";
 import { argumentLists, noteParameters } from "./argument-cell.js";
 import { Cursor } from "./cursor.js";
 import { type Image, isRegular, readImage, sameImages, writeImage } from "./image.js";
@@ -174,7 +174,7 @@ function partsOf(object: object): unknown[] {
 }
 
 /** What can be reached from the roots and is not yet in the base heap. */
-function findNew(roots: readonly unknown[], areBuiltIns = false): Set<object> {
+function findNew(roots: readonly unknown[]): Set<object> {
   const found = new Set<object>();
   const visit = (value: unknown): void => {
     if ((isObject(value) || typeof value === "symbol") && !base.byValue.has(value)) found.add(value as object);
@@ -183,30 +183,10 @@ function findNew(roots: readonly unknown[], areBuiltIns = false): Set<object> {
   for (const value of found) {
     if (!isObject(value)) continue;
     if (typeof value === "function" && !Closure.is(value) && !isProxy(value)) noteNative(value);
-    if (areBuiltIns && isPlainBuiltIn(value)) visitProperties(value, visit);
-    else if (isUntouchedClosure(value)) [getOwnPropertyDescriptor(value, "prototype")?.value, ...Closure.capturedBy(value)].forEach(visit);
+    if (isUntouchedClosure(value)) [getOwnPropertyDescriptor(value, "prototype")?.value, ...Closure.capturedBy(value)].forEach(visit);
     else referentsOf(value).forEach(visit);
   }
   return found;
-}
-
-/** Before any program has run, such an object keeps nothing outside its properties. */
-function isPlainBuiltIn(value: object): boolean {
-  return !isProxy(value) && (typeof value === "function" ? !Closure.is(value) : getPrototypeOf(value) === objectPrototype);
-}
-
-/** Most built-ins are functions with only a name and a length, whose descriptors are slow to make and lead nowhere. */
-function visitProperties(object: object, visit: (value: unknown) => void): void {
-  visit(getPrototypeOf(object));
-  const keys = ownKeys(object);
-  for (let i = 0; i < keys.length; i++) {
-    const key = keys[i];
-    if (typeof key === "symbol") visit(key);
-    else if (typeof object === "function" && (key === "length" || key === "name")) continue;
-    const { value, get, set } = getOwnPropertyDescriptor(object, key)!;
-    visit(value ?? get);
-    if (set) visit(set);
-  }
 }
 
 /** Such a closure refers only to what it captures, and to its own prototype if it has one. Libraries hold thousands. */
@@ -232,11 +212,6 @@ function adoptAll(values: Iterable<object>, owner: number): void {
 /** Adds an object, and all that it reaches, to the base heap. No run may have changed any of it. */
 export function adopt(root: unknown, owner = base.generation): void {
   withOriginalBuiltIns(() => adoptAll(findNew([root]), owner));
-}
-
-/** As `adopt`, for the realm as Node has made it. */
-export function adoptBuiltIns(roots: readonly unknown[]): void {
-  adoptAll(findNew(roots, true), HOST);
 }
 
 /** What the changes so far have brought into reach. */

@@ -129,8 +129,8 @@ const REG_EXP = kind<RegExp>({
   },
 });
 
-/** From Node 22 on, `stack` is an accessor over hidden state. */
-export const sampleError = new Error();
+/** From Node 22 on, `stack` is an accessor over hidden state. It is set here because to format a real one takes 2 ms. */
+export const sampleError = Object.assign(new Error(), { stack: "" });
 const stackAccessor = getOwnPropertyDescriptor(sampleError, "stack")!;
 const ERROR = kind<Error>({
   make: () => new NativeError(),
