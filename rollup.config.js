@@ -2,7 +2,7 @@
 // what was an import as a constant. Also makes the CommonJS entry points, which Node 20 and Jest need.
 import { readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { dirname, join, posix, relative, sep } from "node:path";
-import { asScript, deferSlowImports, transformScript } from "./build/scripts.js";
+import { asScript, transformScript } from "./build/scripts.js";
 
 /** Modules find their neighbours by `import.meta.url`, which must still name the file that each came from. */
 const ownUrls = (file, bundleUrl) => ({
@@ -72,12 +72,12 @@ const SIMULATOR = "dist/api/simulation/thread.js";
 const FILE_URL = 'require("node:url").pathToFileURL(__filename)';
 
 export default [
-  { ...bundle("dist/command/main.js", { file: COMMAND, format: "cjs" }, [commandAlone, ownUrls(COMMAND, FILE_URL), deferSlowImports]), treeshake: true },
+  { ...bundle("dist/command/main.js", { file: COMMAND, format: "cjs" }, [commandAlone, ownUrls(COMMAND, FILE_URL)]), treeshake: true },
   script("dist/command/commands.js", ["@hpcc-js/wasm-graphviz", /\/simulate-command\.js$/]),
   bundle(SIMULATOR, { file: SIMULATOR, format: "es" }, [ownUrls(SIMULATOR, "import.meta.url")], [/^node:/, "seedrandom"]),
   script("dist/api/worker.js", [], transformScript),
   // As CommonJS, it spares the thread the start of Node's loader for ES modules.
-  bundle("dist/api/worker-start.js", { file: THREAD, format: "cjs" }, [ownUrls(THREAD, FILE_URL), deferSlowImports]),
+  bundle("dist/api/worker-start.js", { file: THREAD, format: "cjs" }, [ownUrls(THREAD, FILE_URL)]),
   commonJs("suite", "dist/api/suite/index.js", commonJsTypes),
   commonJs("simulate", "dist/api/suite/simulate.js"),
   ...["index", "assert", "jest"].map((name) => commonJs(name, `dist/api/${name}.js`)),

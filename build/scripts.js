@@ -9,7 +9,7 @@ const IMPORT = /^import (.*) from ('.*');$/gm;
 const EXPORT = /^export (\{.*\});$/m;
 
 /** Each takes milliseconds to load, and a brief check calls none of their functions. */
-const SLOW = new Set(["node:os", "node:v8", "node:worker_threads"]);
+const SLOW = new Set(["node:v8", "node:worker_threads"]);
 const DEFER = `const { apply: $apply, construct: $construct } = Reflect;
 const $deferred = (module, name, target) => function (...values) {
   target ??= $load(module)[name];
@@ -19,7 +19,7 @@ const $deferred = (module, name, target) => function (...values) {
 const digest = (...parts) => createHash("sha256").update(parts.join("")).digest("hex");
 const inAscii = (code) => code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
 
-/** Drops the comments that fill whole lines, and indentation: two fifths of the text. Line numbers stay. */
+/** Drops the comments that fill whole lines, and indentation: a quarter of the text. Line numbers stay. */
 function withoutLayout(code, tree) {
   const templates = [];
   JSON.stringify(tree, (key, node) => {
@@ -40,13 +40,6 @@ function asConstants(_, clause, quoted) {
   const patterns = clause.match(/\{.*\}|[\w$]+(?=,|$)/g).map((pattern) => pattern.replaceAll(" as ", ": "));
   return `const ${patterns.map((pattern) => `${pattern} = $load(${quoted})`).join(", ")};`;
 }
-
-/** For a CommonJS entry point, whose imports of slow modules are then loaded when first used. */
-export const deferSlowImports = {
-  name: "defer-slow-imports",
-  renderChunk: (code) => code.replace(/require\(('.*?')\);$/gm, (call, quoted) =>
-    (SLOW.has(quoted.slice(1, -1)) ? `new Proxy({}, { get: (_, name) => require(${quoted})[name] });` : call)),
-};
 
 /** The form that api/bundles.ts expects: a function expression in ASCII, then its digest. That gets a file too. */
 export const asScript = {

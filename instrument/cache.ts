@@ -1,7 +1,8 @@
 /** Instrumented code on disk, keyed by content. The cache is only ever a shortcut: every failure is a miss. */
 import { Buffer, isAscii } from "node:buffer";
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
+import { createRequire } from "node:module";
+import type * as System from "node:os";
 import { join } from "node:path";
 import { env, hrtime, pid, platform } from "node:process";
 import { fileURLToPath } from "node:url";
@@ -10,6 +11,8 @@ import { digest, DIGEST_LENGTH } from "./digest.js";
 
 /** Part of every key. It must change with the layout of a module's entry. */
 const LAYOUT = "json, names, code";
+
+const homedir = (): string => (createRequire(import.meta.url)("node:os") as typeof System).homedir();
 
 export function cacheFolder(): string {
   if (env.TSJPF_CACHE_DIR) return env.TSJPF_CACHE_DIR;
@@ -20,8 +23,8 @@ export function cacheFolder(): string {
 /** The name of an entry. */
 export const keyOf = (kind: "module" | "bytecode" | "note", ...parts: string[]): string => `${kind}-${digest(...parts)}`;
 
-/** The entries that the build has made. */
-const SHIPPED = fileURLToPath(new URL("../cache", import.meta.url));
+/** Where the build keeps its entries. */
+const shipped = (key: string): string => fileURLToPath(new URL(`../cache/${key}`, import.meta.url));
 
 let ofTransform: string | undefined;
 
@@ -34,7 +37,7 @@ export function cacheKey({ text, ...options }: CompileRequest): string {
 
 /** An entry is a digest of its key and body, then the body. Those of the build are trusted as the rest of it is. */
 export function readEntry(key: string): Buffer | undefined {
-  return readOwn(key) ?? readIfThere(() => `${SHIPPED}/${key}`)?.subarray(DIGEST_LENGTH);
+  return readOwn(key) ?? readIfThere(() => shipped(key))?.subarray(DIGEST_LENGTH);
 }
 
 function readOwn(key: string): Buffer | undefined {

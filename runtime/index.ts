@@ -13,7 +13,6 @@ import { allowMoreInlining } from "./run.js";
 import { MISFIT, MISFIT_HINT, PathNarrator, tellStory, TrailNarrator } from "./story.js";
 import { fromToken } from "./trail.js";
 
-export { inputsOfProgram } from "./repeating.js";
 export { unloadProgram } from "./unloading.js";
 
 /** A brief search ends before the engine would optimise any of it. */

@@ -1,6 +1,7 @@
 /** What it takes to repeat a check on a thread that has other work to do afterwards, and a small stack. */
 import { Buffer } from "node:buffer";
 import { isNativeError } from "node:util/types";
+import { base } from "./heap/base.js";
 import { helpers } from "./helpers/index.js";
 import { fail } from "./machine.js";
 import { forgetInputs, type Inputs, inputsSoFar } from "./modules/inputs.js";
@@ -8,14 +9,26 @@ import { readModule } from "./modules/reading.js";
 import { records } from "./modules/records.js";
 import { resolve, type Style } from "./modules/resolve.js";
 import { defineProperty, deleteProperty, getOwnPropertyDescriptor, is, ownKeys } from "./primordials.js";
+import { unloadProgram } from "./unloading.js";
 
 /** The built-in modules through which a program learns nothing of the machine but its environment variables. */
 const SEALED = /^(tsjpf|assert|buffer|console|crypto|events|module|path|perf_hooks|process|querystring|string_decoder|timers|url|util)(\/|$)/;
 
-/** All that the loaded program has taken from the disk. Undefined if it may also have looked for itself. */
-export function inputsOfProgram(): Inputs | undefined {
+/** As `unloadProgram`, which throws if the last run has made a change that cannot be taken back. */
+export function tryToUnload(): boolean {
+  try {
+    return unloadProgram();
+  } catch {
+    return false;
+  }
+}
+
+/** Unloads the program, and gives all that it took from the disk. Undefined if it could look for itself, or has left a trace. */
+export function unloadForInputs(): Inputs | undefined {
+  if (base.wroteShared) return undefined;
   const isSealed = records.every(({ instance, file }) => instance || file.endsWith(".json") || SEALED.test(file));
-  return isSealed ? inputsSoFar() : undefined;
+  const inputs = isSealed ? inputsSoFar() : undefined;
+  return tryToUnload() ? inputs : undefined;
 }
 
 /** Asks every question again. None of the program's code runs. */

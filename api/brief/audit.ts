@@ -2,8 +2,8 @@
 import { createHook } from "node:async_hooks";
 import process from "node:process";
 import { misses } from "../../instrument/index.js";
-import { inputsOfProgram, unloadProgram } from "../../runtime/index.js";
 import type { Inputs } from "../../runtime/modules/inputs.js";
+import { unloadForInputs } from "../../runtime/repeating.js";
 import { MEBIBYTE } from "../options.js";
 import type { PackedReport } from "../outcome-table.js";
 
@@ -39,8 +39,6 @@ export function beginAudit(maxMemory: number): (report: PackedReport) => Inputs 
     const isSmall = user + system - misses.microseconds < MOST_MICROSECONDS && outcomes.texts.length <= MOST_OUTCOMES
       && resourceUsage().maxRSS * 1024 < Math.min(MOST_BYTES, maxMemory / 2);
     const repeats = stoppedBy !== "time" && stoppedBy !== "memory" && stoppedBy !== "signal" && stats.device === "cpu";
-    if (reachedOut || !isSmall || !repeats) return undefined;
-    const inputs = inputsOfProgram();
-    return unloadProgram() ? inputs : undefined;
+    return isSmall && repeats && !reachedOut ? unloadForInputs() : undefined;
   };
 }

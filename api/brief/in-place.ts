@@ -2,8 +2,7 @@
 import { Script } from "node:vm";
 import { MONITOR_LENGTH } from "../../checker/budget.js";
 import { keepBytecode, Stage } from "../../instrument/code-cache.js";
-import { unloadProgram } from "../../runtime/index.js";
-import { failOnOverflow, saveRealm } from "../../runtime/repeating.js";
+import { failOnOverflow, saveRealm, tryToUnload } from "../../runtime/repeating.js";
 import type { RunOptions } from "../options.js";
 import type { PackedReport } from "../outcome-table.js";
 import { runJob } from "../run-job.js";
@@ -33,7 +32,7 @@ export function runInPlace(options: RunOptions, maxMemory: number, mostMs: numbe
     // A worker will meet the same error, if it is a real one.
     return undefined;
   } finally {
-    unloadProgram();
+    tryToUnload();
     restoreRealm();
   }
 }

@@ -18,7 +18,7 @@ const asked = new Map<string, { readonly question: Question; answer: unknown }>(
 /** Notes a question with its answer, which must be plain data. */
 export function asking<Answer>(question: Question, ask: () => Answer): Answer {
   const entry = { question, answer: FAILED as unknown };
-  asked.set(stringify(question), entry);
+  asked.set(question.join("\0"), entry);
   return (entry.answer = ask());
 }
 
