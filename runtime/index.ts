@@ -15,9 +15,9 @@ import { fromToken } from "./trail.js";
 
 export { unloadProgram } from "./unloading.js";
 
-/** A brief search ends before the engine would optimise any of it. */
+/** For a brief search, nothing is done that pays off only in a long one. */
 export function loadProgram(options: ProgramOptions, isBrief = false): Program {
-  const program = new LoadedProgram(options);
+  const program = new LoadedProgram(options, isBrief);
   const atoms = new Atoms(program, options.atoms, options.interrupted);
   // Bytecode fits only the flags that it was made under, so this comes before they change.
   keepBytecode();

@@ -15,7 +15,7 @@ import { provide, records } from "./modules/records.js";
 import { installCrypto } from "./natives/crypto.js";
 import { installDynamicCode } from "./natives/dynamic-code.js";
 import { direct, installEnvironment } from "./natives/environment.js";
-import { installFunctions, replaceBuiltIn } from "./natives/functions.js";
+import { forward, installFunctions, replaceBuiltIn } from "./natives/functions.js";
 import { installImplicitUses } from "./natives/implicit.js";
 import { installMathCalls } from "./natives/math-calls.js";
 import { installNumbers } from "./natives/numbers.js";
@@ -25,7 +25,7 @@ import { installTwins } from "./natives/twins.js";
 import { refuse, traceErrors } from "./places.js";
 import type * as Twins from "./prelude/callbacks.js";
 import type * as Loader from "./prelude/modules.js";
-import { isArray } from "./primordials.js";
+import { type AnyFunction, isArray } from "./primordials.js";
 
 /** The prelude's imports all come from here, whichever file it names. */
 const PRELUDE_IMPORTS: Record<string, unknown> = { ...intrinsics, isArray };
@@ -40,14 +40,26 @@ function loadPrelude<T>(name: string): T {
   return Object.fromEntries(instance.compiled.exports.map(({ name: exported, local }) => [exported, instance.variables.get(local)!.value])) as T;
 }
 
-let taken: typeof Loader | undefined;
-
-export function takeOverRealm(entryFile: string): typeof Loader {
-  if (taken && records.length > 0) throw new Error("a thread can check only one program at a time");
-  return (taken ??= sharing(() => install(entryFile)));
+/** Spares the loading of the twins until one is called, and costs a little at each call. */
+function twinsOnDemand(): typeof Twins {
+  let twins: typeof Twins | undefined;
+  const deferred = (name: keyof typeof Twins): AnyFunction => {
+    const { twin } = direct({
+      twin: (...values: unknown[]): unknown => forward(twin, (twins ??= loadAside(() => loadPrelude<typeof Twins>("callbacks")))[name], undefined, values),
+    });
+    return twin;
+  };
+  return new Proxy({} as typeof Twins, { get: (_, name) => deferred(name as keyof typeof Twins) });
 }
 
-function install(entryFile: string): typeof Loader {
+let taken: typeof Loader | undefined;
+
+export function takeOverRealm(entryFile: string, isBrief = false): typeof Loader {
+  if (taken && records.length > 0) throw new Error("a thread can check only one program at a time");
+  return (taken ??= sharing(() => install(entryFile, isBrief)));
+}
+
+function install(entryFile: string, isBrief: boolean): typeof Loader {
   traceErrors(false);
   installRules();
   installNumbers();
@@ -65,8 +77,7 @@ function install(entryFile: string): typeof Loader {
   for (const prototype of [Object.prototype, generatorPrototype, Object.getPrototypeOf(generatorPrototype) as object]) nativePrototypes.set(prototype, false);
   adoptBuiltIns([globalThis, asyncParts, cryptoParts, UNSET, GENERATOR_STATE, PARAMETERS, generatorFunctionPrototype, sampleError, iteratorPrototypes, direct(PRELUDE_IMPORTS)]);
 
-  let twins: typeof Twins | undefined;
-  installTwins((name) => (twins ??= loadAside(() => loadPrelude<typeof Twins>("callbacks")))[name]);
+  installTwins(isBrief ? twinsOnDemand() : loadPrelude<typeof Twins>("callbacks"));
   const loader = loadPrelude<typeof Loader>("modules");
   provide("module", { createRequire: loader.createRequire });
   provide("tsjpf/internal", direct({ refuse }));

@@ -8,17 +8,13 @@ import { type AnyFunction, apply, arrayPrototype, getPrototypeOf, isArray, itera
 import { bindReceiver, forward } from "./functions.js";
 import { standIns } from "./stand-ins.js";
 
-/** Loads the twins when the first is needed. */
-let twinOf: (name: keyof typeof Twins) => AnyFunction;
-
 /** `plan` gives the twin's arguments, or nothing if the native function must do. */
-function divert(native: AnyFunction, name: keyof typeof Twins, plan: (receiver: never, values: unknown[]) => unknown[] | undefined): void {
+function divert(native: AnyFunction, twin: AnyFunction, plan: (receiver: never, values: unknown[]) => unknown[] | undefined): void {
   const fallback = standIns.get(native)!;
-  let twin: AnyFunction | undefined;
   const { standIn } = {
     standIn(this: unknown, ...values: unknown[]): unknown {
       const planned = plan(this as never, values);
-      return planned ? forward(standIn, (twin ??= twinOf(name)), undefined, planned) : apply(fallback, this, values);
+      return planned ? forward(standIn, twin, undefined, planned) : apply(fallback, this, values);
     },
   };
   standIns.set(native, standIn);
@@ -29,26 +25,25 @@ const isPlainArray = (value: unknown): boolean =>
 
 const withThis = (callback: unknown, receiver: unknown): unknown => (receiver === undefined ? callback : bindReceiver(callback as AnyFunction, receiver));
 
-export function installTwins(find: typeof twinOf): void {
-  twinOf = find;
+export function installTwins(twins: typeof Twins): void {
   const visiting = (fits: (receiver: never) => boolean) => (receiver: never, values: unknown[]): unknown[] | undefined =>
     (typeof values[0] === "function" && fits(receiver) ? [receiver, withThis(values[0], values[1])] : undefined);
   for (const name of ["forEach", "map", "flatMap", "filter", "some", "every", "find", "findIndex", "findLast", "findLastIndex"] as const) {
-    divert(Array.prototype[name], name, visiting(isPlainArray));
+    divert(Array.prototype[name], twins[name], visiting(isPlainArray));
   }
   // Typed arrays need their twins only so that random bytes stay lazy.
   const isLazyTyped = (array: unknown): boolean => machine.lazyBytes && isTypedArray(array);
-  for (const name of ["forEach", "some", "every", "find", "findIndex"] as const) divert(Uint8Array.prototype[name], name, visiting(isLazyTyped));
+  for (const name of ["forEach", "some", "every", "find", "findIndex"] as const) divert(Uint8Array.prototype[name], twins[name], visiting(isLazyTyped));
   for (const [prototype, fits] of [[Array.prototype, isPlainArray], [Uint8Array.prototype, isLazyTyped]] as const) {
     for (const name of ["reduce", "reduceRight"] as const) {
-      divert(prototype[name], name, (array, values) => (typeof values[0] === "function" && fits(array) ? [array, values[0], values.length > 1, values[1]] : undefined));
+      divert(prototype[name], twins[name], (array, values) => (typeof values[0] === "function" && fits(array) ? [array, values[0], values.length > 1, values[1]] : undefined));
     }
   }
   const { entries } = Map.prototype;
   const { values: members } = Set.prototype;
-  divert(Map.prototype.forEach, "forEachInMap", visiting((map: Iterable<unknown>) => isMap(map) && map[iteratorSymbol as never] === entries));
-  divert(Set.prototype.forEach, "forEachInSet", visiting((set: Iterable<unknown>) => isSet(set) && set[iteratorSymbol as never] === members));
-  divert(Array.from, "from", (type, values) => {
+  divert(Map.prototype.forEach, twins.forEachInMap, visiting((map: Iterable<unknown>) => isMap(map) && map[iteratorSymbol as never] === entries));
+  divert(Set.prototype.forEach, twins.forEachInSet, visiting((set: Iterable<unknown>) => isSet(set) && set[iteratorSymbol as never] === members));
+  divert(Array.from, twins.from, (type, values) => {
     const items = values[0] as Record<PropertyKey, unknown> | null | undefined;
     if (type !== NativeArray || items == null || (values[1] !== undefined && typeof values[1] !== "function")) return undefined;
     const length = items[iteratorSymbol] == null ? toLength(items.length) : -1;
