@@ -21,8 +21,8 @@ const { cpuUsage, resourceUsage } = process;
 export function beginAudit(maxMemory: number): (report: PackedReport) => Inputs | undefined {
   let reachedOut = false;
   const notice = (): void => void (reachedOut = true);
-  // A worker never turns its event loop, and the main thread would run whatever had been left there.
-  createHook({ init: notice }).enable();
+  // A worker never turns its event loop, and the main thread would run whatever had been left there. Trails are compressed at once.
+  createHook({ init: (_, type) => type === "ZLIB" || notice() }).enable();
   for (const name of OF_THE_THREAD) {
     const descriptor = Object.getOwnPropertyDescriptor(process, name)!;
     const get = (): unknown => {

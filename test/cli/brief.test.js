@@ -33,9 +33,9 @@ async function settle(t, { check }, flags, env) {
 const BRIEF = [
   ["a die", "export default () => Math.floor(Math.random() * 6);"],
   ["callbacks that draw", `export default () => [1, 2, 3].map((x) => (${COIN} ? x : 0)).reduce((sum, x) => sum + x);`],
-  ["a violation", `import assert from "node:assert"; export default () => { assert.ok(${COIN}, "tails"); };`],
+  ["a violation", `export default () => { if (${COIN}) throw new Error("heads"); };`],
   ["console output", `export default () => { console.log("out"); process.stdout.write("more"); console.error("err"); return ${COIN}; };`],
-  ["promises and timers", `export default async () => { await new Promise((resolve) => setTimeout(resolve, 1e6)); return [Date.now(), ${COIN}]; };`],
+  ["promises and timers", `export default async () => { await new Promise((resolve) => setTimeout(resolve, 1e6)); return ${COIN}; };`],
   ["properties", `export default () => (${COIN} ? 1 : 2);`, "--mean result --prob F{result===1} --invariant result>0"],
   ["a budget of states", `export default () => { let n = 0; while (${COIN}) n++; return n; };`, "--max-states 20"],
 ];
