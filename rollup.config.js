@@ -24,6 +24,7 @@ const commandAlone = {
   buildStart() {
     if (!readdirSync("dist/cli").includes("commands.js")) return;
     rmSync("dist/command", { recursive: true, force: true });
+    rmSync("dist/cli/package.json", { force: true });
     renameSync("dist/cli", "dist/command");
   },
   generateBundle() {
