@@ -44,7 +44,7 @@ function asConstants(_, clause, quoted) {
 /** The form that api/bundles.ts expects: a function expression in ASCII, then its digest. That gets a file too. */
 export const asScript = {
   name: "as-script",
-  renderDynamicImport: ({ targetModuleId }) => (targetModuleId === null ? { left: "$loadLater(", right: ")" } : null),
+  renderDynamicImport: () => ({ left: "$loadLater(", right: ")" }),
   renderChunk(code, { fileName }) {
     const body = inAscii(`${DEFER}\n${withoutLayout(code, this.parse(code)).replace(IMPORT, asConstants).replace(EXPORT, "return $1;")}`);
     this.emitFile({ type: "asset", fileName: fileName.replace(/js$/, "digest"), source: digest(body) });
