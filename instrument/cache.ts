@@ -1,20 +1,18 @@
 /** Instrumented code on disk, keyed by content. The cache is only ever a shortcut: every failure is a miss. */
 import { Buffer, isAscii } from "node:buffer";
-import { createHash } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { homedir } from "node:os";
-import { dirname, join } from "node:path";
-import { env, pid, platform } from "node:process";
+import type * as System from "node:os";
+import { join } from "node:path";
+import { env, hrtime, pid, platform } from "node:process";
 import { fileURLToPath } from "node:url";
-import { threadId } from "node:worker_threads";
 import type { CompiledModule, CompileRequest } from "./compiled.js";
+import { digest, DIGEST_LENGTH } from "./digest.js";
 
-const DIGEST_LENGTH = 64;
 /** Part of every key. It must change with the layout of a module's entry. */
 const LAYOUT = "json, names, code";
-export const digest = (...parts: (string | Uint8Array)[]): string =>
-  parts.reduce((hash, part) => hash.update(part), createHash("sha256")).digest("hex");
+
+const homedir = (): string => (createRequire(import.meta.url)("node:os") as typeof System).homedir();
 
 export function cacheFolder(): string {
   if (env.TSJPF_CACHE_DIR) return env.TSJPF_CACHE_DIR;
@@ -22,26 +20,36 @@ export function cacheFolder(): string {
   return join(userCache || join(homedir(), platform === "darwin" ? "Library/Caches" : ".cache"), "tsjpf");
 }
 
-let transformDigest: string | undefined;
+/** The name of an entry. */
+export const keyOf = (kind: "module" | "bytecode" | "note", ...parts: string[]): string => `${kind}-${digest(...parts)}`;
 
-/** Output depends on the transform's own code and on its compiler, so both are part of every key. */
-function digestTransform(): string {
-  const folder = join(dirname(fileURLToPath(import.meta.url)), "transform");
-  const files = readdirSync(folder).filter((name) => name.endsWith(".cjs"));
-  const compiler = createRequire(import.meta.url).resolve("ts-morph/package.json");
-  return digest(...files.sort().map((name) => readFileSync(join(folder, name))), readFileSync(compiler));
-}
+/** Where the build keeps its entries. */
+const shipped = (key: string): string => fileURLToPath(new URL(`../cache/${key}`, import.meta.url));
+
+let ofTransform: string | undefined;
+
+/** Output depends on the transform's own code and on its compiler, so the build's digest of both is part of every key. */
+export const transformDigest = (): string => (ofTransform ??= readFileSync(new URL("transform.bundle.digest", import.meta.url), "latin1"));
 
 export function cacheKey({ text, ...options }: CompileRequest): string {
-  return digest((transformDigest ??= digestTransform()), LAYOUT, JSON.stringify(options), text);
+  return keyOf("module", transformDigest(), LAYOUT, JSON.stringify(options), text);
 }
 
-/** An entry is a digest of its key and body, then the body. */
+/** An entry is a digest of its key and body, then the body. Those of the build are trusted as the rest of it is. */
 export function readEntry(key: string): Buffer | undefined {
+  return readOwn(key) ?? readIfThere(() => shipped(key))?.subarray(DIGEST_LENGTH);
+}
+
+function readOwn(key: string): Buffer | undefined {
+  const entry = readIfThere(() => join(cacheFolder(), key));
+  const body = entry?.subarray(DIGEST_LENGTH);
+  return body && entry!.toString("latin1", 0, DIGEST_LENGTH) === digest(key, body) ? body : undefined;
+}
+
+function readIfThere(locate: () => string): Buffer | undefined {
   try {
-    const entry = readFileSync(join(cacheFolder(), key));
-    const body = entry.subarray(DIGEST_LENGTH);
-    return entry.toString("latin1", 0, DIGEST_LENGTH) === digest(key, body) ? body : undefined;
+    const file = locate();
+    return existsSync(file) ? readFileSync(file) : undefined;
   } catch {
     return undefined;
   }
@@ -50,7 +58,7 @@ export function readEntry(key: string): Buffer | undefined {
 export function writeEntry(key: string, body: Buffer): void {
   try {
     const folder = cacheFolder();
-    const draft = join(folder, `${key}.${pid}.${threadId}.tmp`);
+    const draft = join(folder, `${key}.${pid}.${hrtime.bigint()}.tmp`);
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     try {
       writeFileSync(draft, Buffer.concat([Buffer.from(digest(key, body)), body]));

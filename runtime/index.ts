@@ -16,12 +16,13 @@ import { fromToken } from "./trail.js";
 
 export { unloadProgram } from "./unloading.js";
 
-export function loadProgram(options: ProgramOptions): Program {
-  const program = new LoadedProgram(options);
+/** For a brief search, nothing is done that pays off only in a long one. */
+export function loadProgram(options: ProgramOptions, isBrief = false): Program {
+  const program = new LoadedProgram(options, isBrief);
   const atoms = new Atoms(program, options.atoms, options.interrupted);
   // Bytecode fits only the flags that it was made under, so this comes before they change.
   keepBytecode();
-  allowMoreInlining();
+  if (!isBrief) allowMoreInlining();
   const rewards = new Rewards(options.rewards ?? []);
   const model = new ProgramModel(program, atoms, rewards, options.interrupted);
   return {

@@ -2,9 +2,11 @@
 import { fileURLToPath } from "node:url";
 import { readSource } from "../instrument/source.js";
 import { installAsync } from "./async/install.js";
+import { loadAside } from "./async/parts.js";
 import { Cell, UNSET } from "./code.js";
 import { PARAMETERS } from "./heap/argument-cell.js";
-import { adopt, commitChanges, HOST, sharing } from "./heap/base.js";
+import { commitChanges, sharing } from "./heap/base.js";
+import { adoptBuiltIns } from "./heap/built-ins.js";
 import { nativePrototypes, sampleError } from "./heap/kinds.js";
 import { GENERATOR_STATE, generatorFunctionPrototype, generatorMethods, generatorPrototype } from "./helpers/generators.js";
 import { instantiate } from "./modules/instance.js";
@@ -13,7 +15,7 @@ import { provide, records } from "./modules/records.js";
 import { installCrypto } from "./natives/crypto.js";
 import { installDynamicCode } from "./natives/dynamic-code.js";
 import { direct, installEnvironment } from "./natives/environment.js";
-import { installFunctions, replaceBuiltIn } from "./natives/functions.js";
+import { forward, installFunctions, replaceBuiltIn } from "./natives/functions.js";
 import { installImplicitUses } from "./natives/implicit.js";
 import { installMathCalls } from "./natives/math-calls.js";
 import { installNumbers } from "./natives/numbers.js";
@@ -23,7 +25,7 @@ import { installTwins } from "./natives/twins.js";
 import { refuse, traceErrors } from "./places.js";
 import type * as Twins from "./prelude/callbacks.js";
 import type * as Loader from "./prelude/modules.js";
-import { isArray } from "./primordials.js";
+import { type AnyFunction, isArray } from "./primordials.js";
 
 /** The prelude's imports all come from here, whichever file it names. */
 const PRELUDE_IMPORTS: Record<string, unknown> = { ...intrinsics, isArray };
@@ -38,14 +40,26 @@ function loadPrelude<T>(name: string): T {
   return Object.fromEntries(instance.compiled.exports.map(({ name: exported, local }) => [exported, instance.variables.get(local)!.value])) as T;
 }
 
-let taken: typeof Loader | undefined;
-
-export function takeOverRealm(entryFile: string): typeof Loader {
-  if (taken && records.length > 0) throw new Error("a thread can check only one program at a time");
-  return (taken ??= sharing(() => install(entryFile)));
+/** Spares the loading of the twins until one is called, and costs a little at each call. */
+function twinsOnDemand(): typeof Twins {
+  let twins: typeof Twins | undefined;
+  const deferred = (name: keyof typeof Twins): AnyFunction => {
+    const { twin } = direct({
+      twin: (...values: unknown[]): unknown => forward(twin, (twins ??= loadAside(() => loadPrelude<typeof Twins>("callbacks")))[name], undefined, values),
+    });
+    return twin;
+  };
+  return new Proxy({} as typeof Twins, { get: (_, name) => deferred(name as keyof typeof Twins) });
 }
 
-function install(entryFile: string): typeof Loader {
+let taken: typeof Loader | undefined;
+
+export function takeOverRealm(entryFile: string, isBrief = false): typeof Loader {
+  if (taken && records.length > 0) throw new Error("a thread can check only one program at a time");
+  return (taken ??= sharing(() => install(entryFile, isBrief)));
+}
+
+function install(entryFile: string, isBrief: boolean): typeof Loader {
   traceErrors(false);
   installRules();
   installNumbers();
@@ -61,9 +75,9 @@ function install(entryFile: string): typeof Loader {
 
   for (const prototype of iteratorPrototypes) nativePrototypes.set(prototype, true);
   for (const prototype of [Object.prototype, generatorPrototype, Object.getPrototypeOf(generatorPrototype) as object]) nativePrototypes.set(prototype, false);
-  adopt([globalThis, asyncParts, cryptoParts, UNSET, GENERATOR_STATE, PARAMETERS, generatorFunctionPrototype, sampleError, iteratorPrototypes, direct(PRELUDE_IMPORTS)], HOST);
+  adoptBuiltIns([globalThis, asyncParts, cryptoParts, UNSET, GENERATOR_STATE, PARAMETERS, generatorFunctionPrototype, sampleError, iteratorPrototypes, direct(PRELUDE_IMPORTS)]);
 
-  installTwins(loadPrelude<typeof Twins>("callbacks"));
+  installTwins(isBrief ? twinsOnDemand() : loadPrelude<typeof Twins>("callbacks"));
   const loader = loadPrelude<typeof Loader>("modules");
   provide("module", { createRequire: loader.createRequire });
   provide("tsjpf/internal", direct({ refuse }));
