@@ -19,6 +19,8 @@ export const MEBIBYTE = 2 ** 20;
 export const DEFAULT_MAX_MEMORY = 2048 * MEBIBYTE;
 /** Node, a second thread and the compiler take about 135 MiB before the first state, and the budget keeps a reserve. */
 export const LEAST_MAX_MEMORY = 200 * MEBIBYTE;
+/** A check stops this far below the cap, so that it does so before the main thread has to kill it. */
+export const MEMORY_RESERVE = 24 * MEBIBYTE;
 
 export const DEFAULT_RARE = 1e-4;
 /** The report lists every class, so even a search that is not told to stop at a level has a last one. */

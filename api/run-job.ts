@@ -8,7 +8,7 @@ import { buildReport } from "./build-report.js";
 import { ExtrasCollector } from "./extras.js";
 import { Judge } from "./judge.js";
 import { assertRewardsExist, ResultNumbers } from "./means.js";
-import { DEFAULT_MAX_LEVEL, DEFAULT_RARE, MEBIBYTE } from "./options.js";
+import { DEFAULT_MAX_LEVEL, DEFAULT_RARE, MEMORY_RESERVE } from "./options.js";
 import { OutcomeCollector, type PackedReport } from "./outcome-table.js";
 import type { Job, News, WorkerData } from "./protocol.js";
 import { Queries } from "./queries.js";
@@ -17,8 +17,6 @@ import { rareEventsUnder, skewedPartOf } from "./skewed.js";
 
 /** A chance far below the rounding error that every interval allows for. */
 const NEGLIGIBLE = 1e-18;
-/** The checker stops this far below the cap, so that it does so before the main thread has to kill it. */
-const MEMORY_RESERVE = 24 * MEBIBYTE;
 /** A misspelt reward must not have to wait for an endless search to run out of memory. */
 const TRANSITIONS_TO_MEET_REWARDS = 1e6;
 

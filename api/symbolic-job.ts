@@ -3,7 +3,7 @@ import { realpathSync } from "node:fs";
 import { resolve as resolvePath } from "node:path";
 import { Budget, type StopReason } from "../checker/budget.js";
 import { THREW } from "../checker/model.js";
-import { down, INPUT_ROUNDINGS, up } from "../checker/rounding.js";
+import { DEFAULT_PRECISION, down, INPUT_ROUNDINGS, up } from "../checker/rounding.js";
 import { Answer } from "../checker/symbolic/answers.js";
 import { type Form, Unsupported } from "../checker/symbolic/form.js";
 import { OutOfBudget } from "../checker/symbolic/nodes.js";
@@ -14,7 +14,7 @@ import type { Host } from "../instrument/clocked/modules.js";
 import { readSource } from "../instrument/source.js";
 import { classOptionsOf, isTypeScript, resolve } from "../runtime/modules/resolve.js";
 import { toToken } from "../runtime/trail.js";
-import { MEBIBYTE, type RunOptions } from "./options.js";
+import { MEMORY_RESERVE, type RunOptions } from "./options.js";
 import type { News, WorkerData } from "./protocol.js";
 import { blaming, Queries, type Query } from "./queries.js";
 import { Refusal } from "./refusal.js";
@@ -22,9 +22,6 @@ import type { Property } from "./report.js";
 import type { Findings, Witness } from "./symbolic.js";
 import { rule, type Ruling, type Standing, standingIn, WIDEST_TIE } from "./thresholds.js";
 
-const DEFAULT_PRECISION = 1e-9;
-/** The diagrams stop this far below the cap, so that they do so before the main thread has to kill them. */
-const MEMORY_RESERVE = 24 * MEBIBYTE;
 const ANYTHING = { lower: 0, upper: 1 };
 
 const HOST: Host = {

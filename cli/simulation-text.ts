@@ -6,10 +6,10 @@ import { type Page, pageFor } from "../api/text/page.js";
 import { counterexampleLines, runLines } from "../api/text/path-text.js";
 import { replayCommand, shellWord } from "../api/text/replay-command.js";
 import { indent, paragraphs, printable } from "../api/text/text.js";
+import { MARKS } from "./property-text.js";
 import { stopText, VERDICT_COLOURS, verdictLines } from "./verdict-text.js";
 
 const MOST_STEPS = 18;
-const MARKS = { pass: "✓", fail: "✗", unknown: "?" };
 
 export function simulationText(report: SimulationReport, options: SimulationOptions): string {
   const page = pageFor(process.stdout);

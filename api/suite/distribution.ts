@@ -1,5 +1,6 @@
 /** Compares the outcomes of a search with the probabilities that a test expects. */
 import { inspect } from "node:util";
+import { DEFAULT_PRECISION } from "../../checker/rounding.js";
 import { Refusal } from "../refusal.js";
 import type { Interval, Outcome, Report, Verdict } from "../report.js";
 import { fractionIn, probabilityText } from "../text/numbers.js";
@@ -21,7 +22,6 @@ export interface Expected {
 }
 
 const MOST_ROWS = 30;
-const DEFAULT_PRECISION = 1e-9;
 const MARKS: Record<Verdict, string> = { pass: " ", fail: "✗", unknown: "?" };
 
 /** As the runtime shows a result. */

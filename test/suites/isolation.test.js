@@ -23,12 +23,15 @@ test.serial("a check sees nothing of the one before it", async (t) => {
   t.deepEqual([after.outcomes, after.stats.states], [before.outcomes, before.stats.states]);
 });
 
+const hostParts = () => [Math.random, setTimeout, Date.now, Array.prototype.map, Error.prepareStackTrace, Error.stackTraceLimit, process.listenerCount("SIGINT")];
+const BEFORE_ANY_CHECK = hostParts();
+
 test.serial("the host stays as it was", async (t) => {
-  const parts = () => [Math.random, setTimeout, Date.now, Array.prototype.map, Error.prepareStackTrace, Error.stackTraceLimit, process.listenerCount("SIGINT"), Object.getOwnPropertySymbols(globalThis).length];
   await assertUniform(roll);
-  const before = parts();
+  const symbols = Object.getOwnPropertySymbols(globalThis);
   await assertUniform(roll);
-  t.deepEqual(parts(), before);
+  t.deepEqual(hostParts(), BEFORE_ANY_CHECK);
+  t.deepEqual(Object.getOwnPropertySymbols(globalThis), symbols);
 });
 
 test.serial("fake timers and a mocked Math.random do not reach the check", async (t) => {
