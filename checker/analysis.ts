@@ -1,9 +1,11 @@
 /** Turns an explored graph into answers. */
 import type { Budget, StopReason } from "./budget.js";
 import { chanceOfLeaves } from "./chance.js";
+import type { Leaves } from "./chance.js";
 import type { Graph } from "./graph.js";
 import { FormulaOdds } from "./logic/odds.js";
 import type { Question } from "./logic/product.js";
+import { extremesOf } from "./measures/expectation.js";
 import { ANY_MEAN, meanResult } from "./measures/mean-result.js";
 import { steadyShare } from "./measures/steady.js";
 import { ANY_TOTAL, totalReward } from "./measures/total-reward.js";
@@ -17,6 +19,7 @@ import type { Goal } from "./solve/bellman.js";
 import type { Distribution } from "./solve/distribution.js";
 import { Effort, ifBudgetAllows } from "./solve/effort.js";
 import { solveForward } from "./solve/forward.js";
+import type { Groups } from "./solve/forward.js";
 import { chanceToOutlast } from "./solve/horizon.js";
 import { collapseEndComponents } from "./solve/quotient.js";
 import type { Quotient } from "./solve/quotient.js";
@@ -64,6 +67,7 @@ export class GraphAnalysis implements Analysis {
   readonly violation: Violation | undefined;
   private readonly graph: Graph;
   private readonly outcomeCount: number;
+  private readonly groups: Groups;
   private readonly effort: Effort;
   private readonly collapse: Exploration["collapse"];
   private cachedQuotient: Quotient | undefined;
@@ -78,6 +82,7 @@ export class GraphAnalysis implements Analysis {
     this.graph = graph;
     this.collapse = collapse;
     this.outcomeCount = outcomeCount;
+    this.groups = { count: FIRST_RESULT + outcomeCount, groupOf: (leaf) => this.groupOf(leaf), only: complete ? undefined : SINK };
     this.effort = new Effort(budget, precision, complete, { solver, device });
     this.complete = complete;
     this.stoppedBy = stoppedBy;
@@ -123,7 +128,7 @@ export class GraphAnalysis implements Analysis {
 
   odds(question: Question): Odds {
     const { model, graph, effort } = this;
-    return new FormulaOdds({ model, graph, effort, quotient: () => this.quotient() }, question);
+    return new FormulaOdds({ model, graph, effort, quotient: () => this.quotient(), chanceOf: this.chanceOf.bind(this) }, question);
   }
 
   neverEnds(): Extremes {
@@ -158,12 +163,7 @@ export class GraphAnalysis implements Analysis {
   }
 
   private distribution(): Distribution {
-    const groups = {
-      count: FIRST_RESULT + this.outcomeCount,
-      groupOf: (leaf: number): number => this.groupOf(leaf),
-      only: this.complete ? undefined : SINK,
-    };
-    return (this.cachedDistribution ??= solveForward(this.quotient(), groups, this.effort));
+    return (this.cachedDistribution ??= solveForward(this.quotient(), this.groups, this.effort));
   }
 
   private coverage(): Coverage {
@@ -212,12 +212,14 @@ export class GraphAnalysis implements Analysis {
     return this.extremes(quotient, counts, (leaf) => quotient.graph.isUnexplored(leaf) && !set(leaf));
   }
 
-  /** The chance of ending in a leaf that counts. An open leaf counts for the upper bound and not for the lower. */
   private extremes(quotient: Quotient, counts: StatePredicate, isOpen: StatePredicate): Extremes {
-    const { complete, nondeterministic } = this;
-    const enclose = (goal: Goal): Interval => chanceOfLeaves(quotient, goal, { counts, isOpen, complete, nondeterministic }, this.effort);
-    const min = enclose("min");
-    const max = this.nondeterministic ? enclose("max") : min;
-    return { value: { lower: min.lower, upper: max.upper }, min, max };
+    return extremesOf(this.nondeterministic, (goal) => this.chanceOf(quotient, goal, { counts, isOpen }));
+  }
+
+  private chanceOf(quotient: Quotient, goal: Goal, leaves: Leaves): Interval {
+    const { nondeterministic, groups, effort } = this;
+    const isShared = !nondeterministic && quotient === this.cachedQuotient;
+    const outcomes = isShared ? { groups, distribution: (): Distribution => this.distribution() } : undefined;
+    return chanceOfLeaves(quotient, goal, leaves, { nondeterministic, outcomes, effort });
   }
 }

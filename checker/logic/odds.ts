@@ -1,10 +1,12 @@
 /** The chance of a formula, reduced to the chance of ending in certain leaves. */
 import { attract } from "../gpu/reachability.js";
-import { chanceOfLeaves } from "../chance.js";
+import type { Leaves } from "../chance.js";
 import type { Graph } from "../graph.js";
+import { extremesOf } from "../measures/expectation.js";
 import { OBSERVED, START } from "../model.js";
 import type { Model, Path } from "../model.js";
 import { mostLikelyViolation } from "../path.js";
+import type { Goal } from "../solve/bellman.js";
 import { ifBudgetAllows } from "../solve/effort.js";
 import type { Effort } from "../solve/effort.js";
 import { collapseEndComponents } from "../solve/quotient.js";
@@ -31,6 +33,7 @@ export interface Searched {
   readonly graph: Graph;
   readonly effort: Effort;
   quotient(): Quotient;
+  chanceOf(quotient: Quotient, goal: Goal, leaves: Leaves): Interval;
 }
 
 const ANYTHING: Interval = { lower: 0, upper: 1 };
@@ -59,18 +62,13 @@ export class FormulaOdds implements Odds {
   }
 
   chance(): Extremes {
-    const enclose = (goal: "min" | "max"): Interval =>
+    const enclose = (goal: Goal): Interval =>
       ifBudgetAllows(() => {
         if (this.countdown) return this.countdown.enclose(goal);
         const { quotient, holds, isOpen } = this.reduction(goal === "max");
-        let complete = true;
-        for (let state = 0; state < quotient.graph.size && complete; state++) complete = !quotient.graph.isLeaf(state) || !isOpen(state);
-        const { nondeterministic } = this.searched.graph;
-        return chanceOfLeaves(quotient, goal, { counts: holds, isOpen, complete, nondeterministic }, this.searched.effort);
+        return this.searched.chanceOf(quotient, goal, { counts: holds, isOpen });
       }) ?? ANYTHING;
-    const max = enclose("max");
-    const min = this.searched.graph.nondeterministic ? enclose("min") : max;
-    return { value: { lower: min.lower, upper: max.upper }, min, max };
+    return extremesOf(this.searched.graph.nondeterministic, enclose);
   }
 
   isPossible(truth: boolean): boolean | undefined {

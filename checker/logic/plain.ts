@@ -4,7 +4,7 @@ import { ENDED, OBSERVED, START } from "../model.js";
 import type { Model } from "../model.js";
 import type { Effort } from "../solve/effort.js";
 import type { StatePredicate } from "../types.js";
-import { holdsOnRepeated } from "./formula.js";
+import { holdsOnRepeated, remember } from "./formula.js";
 import type { Binary, Letter } from "./formula.js";
 import type { Question } from "./product.js";
 
@@ -34,13 +34,15 @@ export function stopWhereDecided(explored: Graph, model: Model, question: Questi
   effort.makeRoom(9 * explored.size);
   const fates = new Uint8Array(explored.size + 1);
   const byLetter = new Map<Letter, number>();
+  const fateOf = (letter: Letter): number => (holdsOnRepeated(right, letter) ? FULFILLED : holdsOnRepeated(left, letter) ? UNDECIDED : BROKEN);
+  const lookUp = (letter: Letter): number => remember(byLetter, letter, () => fateOf(letter));
   let graph = explored;
-  for (let state = 0; state < explored.size; state++) {
+  // Neighbours mostly look alike, which spares a look-up.
+  for (let state = 0, lastFlags = 0, lastLabels = 0, fate = UNDECIDED; state < explored.size; state++) {
     const flags = model.flags(state);
     if ((flags & OBSERVED) === 0) continue;
-    const letter = question.letterOf(flags, model.labels(state));
-    let fate = byLetter.get(letter);
-    if (fate === undefined) byLetter.set(letter, (fate = holdsOnRepeated(right, letter) ? FULFILLED : holdsOnRepeated(left, letter) ? UNDECIDED : BROKEN));
+    const labels = model.labels(state);
+    if (flags !== lastFlags || labels !== lastLabels) fate = lookUp(question.letterOf((lastFlags = flags), (lastLabels = labels)));
     fates[state] = fate === UNDECIDED && flags & ENDED ? BROKEN : fate;
     if (fate === UNDECIDED || graph.isLeaf(state)) continue;
     if (graph === explored) graph = explored.fork();

@@ -10,12 +10,9 @@ import type { Effort } from "./effort.js";
 import type { Method } from "./linear.js";
 import { PolicySolver } from "./policy.js";
 import type { Quotient } from "./quotient.js";
+import { SmallSolver, isSmall } from "./small.js";
 import { solveComponent } from "./strategy.js";
 import { SystemBuilder, systemBytes } from "./system.js";
-
-/** Up to this size even dense factors are cheap. */
-const DENSE_MEMBERS = 1000;
-const BICGSTAB: Method = { solver: "bicgstab", device: "cpu" };
 
 /** The chance of ending in a leaf that counts. */
 export function solveBackward(quotient: Quotient, goal: Goal, counts: StatePredicate, effort: Effort): Interval {
@@ -37,6 +34,7 @@ class BackwardPass {
   /** The relative width that one component may add. */
   private readonly tolerance: number;
   private builder: SystemBuilder | undefined;
+  private small: SmallSolver | undefined;
 
   constructor(
     private readonly quotient: Quotient,
@@ -93,21 +91,16 @@ class BackwardPass {
   private settle(component: Component): void {
     if (component.members.length === 1) return void this.update(component.members[0]);
     const goodEnough = this.boundByExits(component) + this.tolerance;
+    if (this.isWithin(component.members, 0) || (isSmall(component, this.effort) && this.solveSmall(component))) return;
     const members = component.members.filter((state) => this.values.relativeWidth(state) > 0);
-    if (members.length === 0) return;
     const open = { ...component, members };
     const ceiling = new CeilingSearch(this.values, open, this.effort);
-    // Policy iteration pays for dense factors in every round, so it turns to BiCGStab at a smaller size than a chain does.
-    let mayTryBicgstab = component.hasChoice && members.length > DENSE_MEMBERS && this.effort.thorough;
     const methods = {
-      solve: (method: Method, work: number): boolean => {
-        if (typeof method !== "string") mayTryBicgstab = false;
-        if (method === "dissection" && mayTryBicgstab && this.solveLinear(open, goodEnough, BICGSTAB, work / 8)) return true;
-        return this.solveLinear(open, goodEnough, method, work);
-      },
+      solve: (method: Method, work: number): boolean => this.solveLinear(open, goodEnough, method, work),
       iterate: (work: number): boolean => this.iterate(open, goodEnough, work, ceiling),
+      gap: (): number => this.gap(members),
     };
-    solveComponent(methods, component.transitions, this.effort);
+    solveComponent(methods, open, this.effort);
   }
 
   /** But for earnings, every value in a component lies between those of its exits. Returns their widest relative width. */
@@ -136,6 +129,13 @@ class BackwardPass {
     return true;
   }
 
+  private gap(members: Int32Array): number {
+    const { lower, upper } = this.values;
+    let sum = 0;
+    for (let i = 0; i < members.length; i++) sum += upper[members[i]] - lower[members[i]];
+    return sum;
+  }
+
   /** Interval iteration (Haddad and Monmege): both bounds hold after every step, and the gap says when to stop. */
   private iterate({ members, transitions }: Component, goodEnough: number, work: number, ceiling: CeilingSearch): boolean {
     for (;;) {
@@ -145,6 +145,20 @@ class BackwardPass {
       if (!moved || this.isWithin(members, goodEnough)) return true;
       if (!this.effort.spend(2 * transitions) || (work -= 2 * transitions) <= 0) return false;
     }
+  }
+
+  private solveSmall({ members, id }: Component): boolean {
+    const { values } = this;
+    const { ids } = this.quotient.components;
+    const small = (this.small ??= new SmallSolver((this.builder ??= new SystemBuilder(values.graph)), this.effort));
+    const inside = { has: (state: number): boolean => ids[state] === id };
+    for (let i = 0; i < members.length; i++) {
+      small.lower[i] = values.fromOutside(members[i], "lower", inside);
+      small.upper[i] = values.fromOutside(members[i], "upper", inside);
+    }
+    if (!small.solve(members, "backward")) return false;
+    for (let i = 0; i < members.length; i++) values.tighten(members[i], small.lower[i], small.upper[i]);
+    return true;
   }
 
   private solveLinear(component: Component, goodEnough: number, method: Method, work: number): boolean {

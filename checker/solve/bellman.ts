@@ -93,6 +93,20 @@ export class Values {
     return Math.max(least, Math.min(Number.MAX_VALUE, down(Math.min(Number.MAX_VALUE, sum), roundings) / divisor));
   }
 
+  /** A bound on what the state earns, plus what its steps out of a set contribute. A choice takes the step at `chosen`. */
+  fromOutside(state: number, side: Side, set: { has(state: number): boolean }, chosen = 0): number {
+    const { graph } = this;
+    const bounds = side === "lower" ? this.lower : this.upper;
+    const first = graph.first(state) + chosen;
+    const width = graph.isChoice(state) ? 1 : graph.width(state);
+    let sum = 0;
+    for (let k = 0; k < width; k++) {
+      const target = graph.targets[first + k];
+      if (!set.has(target)) sum += graph.probabilities[graph.firstProbability(state) + k] * bounds[target];
+    }
+    return this.plusEarnings(state, side === "lower" ? down(sum, INPUT_ROUNDINGS + width) : up(sum, INPUT_ROUNDINGS + width), side);
+  }
+
   /** Swaps the members' bounds with the entries of a vector. */
   exchange(members: Int32Array, side: Side, vector: Float64Array): void {
     const bounds = this[side];

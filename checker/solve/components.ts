@@ -18,7 +18,7 @@ export class Components {
     private readonly graph: Graph,
     /** The states that are not leaves. A component comes after all that it leads to. */
     readonly order: Int32Array,
-    /** Per state: a negative number that names its component, or 0 for a leaf. Empty if there is no cycle. */
+    /** Per state: a negative number that names its component, or all the leaves. Empty if there is no cycle. */
     readonly ids: Int32Array,
     /** Where in `order` each cyclic component begins and ends, in pairs. */
     private readonly ranges: Int32Array,
@@ -50,42 +50,78 @@ export class Components {
   }
 }
 
+/** The id of a leaf. */
+const OUTSIDE = -(2 ** 31);
+
 /** States with a 1 in `ignored` count as leaves. */
 export function findComponents(graph: Graph, effort: Effort, ignored?: Uint8Array): Components {
-  const order = new Int32Array(graph.size);
-  return (ignored === undefined ? byNumber(graph, order) : undefined) ?? byTarjan(graph, order, effort, ignored);
+  const { size } = graph;
+  const order = new Int32Array(size);
+  const marks = new Int32Array(size);
+  const inner = countPredecessors(graph, marks, ignored);
+  const peeled = size - peel(graph, marks, order);
+  effort.spend(size);
+  if (peeled === inner) return new Components(graph, order.subarray(size - peeled), new Int32Array(0), new Int32Array(0));
+  for (let state = 0; state < size; state++) marks[state] = marks[state] < 0 ? OUTSIDE : 0;
+  for (let i = 1; i <= peeled; i++) marks[order[size - i]] = ~(inner - i);
+  const ranges = placeByTarjan(graph, marks, order.subarray(0, size - peeled), effort);
+  order.copyWithin(inner - peeled, size - peeled);
+  return new Components(graph, order.subarray(0, inner), marks, ranges);
 }
 
-/** The numbering of states is often topological already, and checking that reads memory in sequence. */
-function byNumber(graph: Graph, order: Int32Array): Components | undefined {
-  const { targets } = graph;
-  let count = 0;
-  for (let state = graph.size - 1; state >= 0; state--) {
-    if (graph.isLeaf(state)) continue;
-    for (let edge = graph.first(state), end = edge + graph.width(state); edge < end; edge++) {
-      if (targets[edge] <= state && !graph.isLeaf(targets[edge])) return undefined;
-    }
-    order[count++] = state;
-  }
-  return new Components(graph, order.subarray(0, count), new Int32Array(0), new Int32Array(0));
-}
-
-/** Tarjan's algorithm in Pearce's form, where one number per state is first its low link and then its component. */
-function byTarjan(graph: Graph, order: Int32Array, effort: Effort, ignored: Uint8Array | undefined): Components {
+/** Counts the transitions into each state, upward from `OUTSIDE` for a leaf. Returns how many states are not leaves. */
+function countPredecessors(graph: Graph, counts: Int32Array, ignored: Uint8Array | undefined): number {
   const { size, targets } = graph;
-  const links = new Int32Array(size);
+  let inner = 0;
+  for (let state = 0; state < size; state++) {
+    if (graph.isLeaf(state) || (ignored !== undefined && ignored[state] === 1)) {
+      counts[state] += OUTSIDE;
+      continue;
+    }
+    inner++;
+    for (let edge = graph.first(state), end = edge + graph.width(state); edge < end; edge++) counts[targets[edge]]++;
+  }
+  return inner;
+}
+
+/**
+ * Kahn's algorithm places the states that no cycle leads to, from the far end of `order`, and returns the last place
+ * taken. It keeps to the numbering wherever it can, so it reads memory nearly in sequence, and so does each later pass.
+ */
+function peel(graph: Graph, counts: Int32Array, order: Int32Array): number {
+  const { size, targets } = graph;
+  let last = size;
+  for (let scanned = 0; scanned < size; scanned++) {
+    if (counts[scanned] !== 0) continue;
+    order[--last] = scanned;
+    for (let head = last; head >= last; head--) {
+      const state = order[head];
+      for (let edge = graph.first(state), end = edge + graph.width(state); edge < end; edge++) {
+        const target = targets[edge];
+        if (--counts[target] === 0 && target < scanned) order[--last] = target;
+      }
+    }
+  }
+  return last;
+}
+
+/**
+ * Tarjan's algorithm in Pearce's form, where one number per state is first its low link and then its component.
+ * It places the states whose link is 0, and returns the ranges of the cyclic components.
+ */
+function placeByTarjan(graph: Graph, links: Int32Array, order: Int32Array, effort: Effort): Int32Array {
+  const { size, targets } = graph;
   /** Per call: the state, its next edge and its own index. */
   let calls = new Int32Array(48);
   let ranges = new Int32Array(8);
   let rangeCount = 0;
   let placed = 0;
   // Finished states whose component is still open are stacked from the far end of `order`.
-  let open = size;
+  let open = order.length;
   let index = 0;
-  const isNew = (state: number): boolean => links[state] === 0 && !graph.isLeaf(state) && ignored?.[state] !== 1;
 
   for (let root = 0; root < size; root++) {
-    let entering = isNew(root) ? root : -1;
+    let entering = links[root] === 0 ? root : -1;
     for (let top = -3; entering >= 0 || top >= 0; ) {
       if (entering >= 0) {
         top += 3;
@@ -99,8 +135,9 @@ function byTarjan(graph: Graph, order: Int32Array, effort: Effort, ignored: Uint
       const state = calls[top];
       const end = graph.first(state) + graph.width(state);
       let edge = calls[top + 1];
-      for (; edge < end && !isNew(targets[edge]); edge++) {
+      for (; edge < end; edge++) {
         const link = links[targets[edge]];
+        if (link === 0) break;
         if (link > 0 && link < links[state]) links[state] = link;
       }
       if (edge < end) {
@@ -114,7 +151,7 @@ function byTarjan(graph: Graph, order: Int32Array, effort: Effort, ignored: Uint
       order[--open] = state;
       if (links[state] < own) continue;
       let last = open + 1;
-      while (last < size && links[order[last]] >= own) last++;
+      while (last < order.length && links[order[last]] >= own) last++;
       const count = last - open;
       if (count > 1) order.subarray(open, last).reverse();
       for (let i = 0; i < count; i++) links[(order[placed + i] = order[open + i])] = ~placed;
@@ -127,7 +164,7 @@ function byTarjan(graph: Graph, order: Int32Array, effort: Effort, ignored: Uint
       open = last;
     }
   }
-  return new Components(graph, order.subarray(0, placed), links, ranges.subarray(0, rangeCount));
+  return ranges.subarray(0, rangeCount);
 }
 
 function hasSelfLoop(graph: Graph, state: number): boolean {

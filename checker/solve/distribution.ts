@@ -1,16 +1,18 @@
 /** The result of a forward solve. */
-import { Sums, down, up } from "../rounding.js";
+import { RESOLUTION, Sums, down, up } from "../rounding.js";
 
 /** The chance of ending in each group of leaves, under every scheduler. Tight only where no scheduler has a say. */
 export class Distribution {
   /** At most this much probability was not followed to its end. It may belong to any group. */
   stranded = 0;
+  /** Whether some component was given up, so that another pass would strand as much. */
+  gaveUp = false;
   private readonly lowers: Sums;
   private readonly uppers: Sums;
   private readonly reached: Uint8Array;
   private reachedCount = 0;
 
-  constructor(private readonly count: number) {
+  constructor(readonly count: number) {
     this.lowers = new Sums(count);
     this.uppers = new Sums(count);
     this.reached = new Uint8Array(count);
@@ -43,6 +45,27 @@ export class Distribution {
   upperOfEither(group: number, other: number): number {
     if (!this.isReached(group) && !this.isReached(other)) return 0;
     return Math.min(1, up(this.uppers.total(group) + this.uppers.total(other) + this.stranded, Sums.ROUNDINGS + 2));
+  }
+
+  /** How much may be stranded if each group, or `only` one, is to have a relative precision. */
+  tolerated(precision: number, only?: number): number {
+    let rarest = 1;
+    for (let group = 0; group < this.count; group++) {
+      if (this.isReached(group) && group === (only ?? group)) rarest = Math.min(rarest, this.lower(group));
+    }
+    return Math.max(RESOLUTION, (rarest * precision) / 4);
+  }
+
+  /** The distribution over `count` unions of groups, where `unions` says which each group belongs to. */
+  merged(unions: Int8Array, count: number): Distribution {
+    const result = new Distribution(count);
+    for (let group = 0; group < this.count; group++) {
+      if (!this.isReached(group)) continue;
+      result.add(unions[group], down(this.lowers.total(group), Sums.ROUNDINGS), up(this.uppers.total(group), Sums.ROUNDINGS));
+    }
+    result.stranded = this.stranded;
+    result.gaveUp = this.gaveUp;
+    return result;
   }
 
   /** A lower bound for all the other groups together. */

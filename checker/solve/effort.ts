@@ -53,6 +53,11 @@ export class Effort {
     return this.solver !== "auto" || this.device === "gpu";
   }
 
+  /** The relative width that one linear solve aims at. */
+  get tolerance(): number {
+    return this.precision / 64;
+  }
+
   /** Looks for an adapter only if the size calls for one. */
   gpuPays(transitions: number): boolean {
     const fits = transitions >= GPU_TRANSITIONS && transitions <= MOST_ENTRIES;

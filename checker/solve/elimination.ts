@@ -7,6 +7,7 @@ import type { Effort } from "./effort.js";
 import type { LinearSolver } from "./linear.js";
 import { nestedDissection, postorder } from "./ordering.js";
 import type { Ordering } from "./ordering.js";
+import { emptySystem } from "./system.js";
 import type { Direction, LinearSystem } from "./system.js";
 import { WorkingRow } from "./working-row.js";
 
@@ -15,19 +16,30 @@ const ENTRY_BYTES = 12;
 const MOST_ENTRIES = 2 ** 26;
 /** The error that one update adds to an entry: a pivot, a quotient, a product and a sum. */
 const UPDATE_ROUNDINGS = Sums.ROUNDINGS + 3;
+const HEAD_START = 2e6;
+const NO_SYSTEM = emptySystem(0, 0);
 
 /** Gives undefined if the factors would take more than `work`, or more memory or time than there is. */
 export function factorise(system: LinearSystem, ordering: Ordering, work: number, effort: Effort): Factors | undefined {
-  const factors = new Factors(system, ordering === "postorder" ? postorder(system) : nestedDissection(system));
-  const wanted = ENTRY_BYTES * Math.min(work, system.size ** 2, MOST_ENTRIES);
-  const entries = Math.min(wanted, effort.makeRoom(wanted) / 2) / ENTRY_BYTES;
-  // An attempt in postorder is about as cheap as a few sweeps, so it is made even when time is up.
-  const mayGoOn = (spent: number): boolean => (effort.spend(spent) || ordering === "postorder") && factors.work <= work;
-  return factors.compute(Math.max(entries, Math.min(system.size ** 2, 2 ** 16)), mayGoOn) ? factors : undefined;
+  const { size } = system;
+  const isPostorder = ordering === "postorder";
+  const factors = new Factors(size);
+  const wanted = ENTRY_BYTES * Math.min(work, size ** 2, MOST_ENTRIES);
+  const entries = Math.max(Math.min(wanted, effort.makeRoom(wanted) / 2) / ENTRY_BYTES, Math.min(size ** 2, 2 ** 16));
+  const mayGoOn = (spent: number, rows: number): boolean => {
+    const isInTime = effort.spend(spent);
+    if (factors.work > work || factors.entries > entries) return false;
+    // An attempt in postorder is about as cheap as a few sweeps, so it is made even when time is up. Where it suits,
+    // its work is spread evenly, so one that is far ahead of its share need not be followed to the end.
+    return isPostorder ? factors.work <= HEAD_START + (2 * work * rows) / size : isInTime;
+  };
+  return factors.compute(system, isPostorder ? postorder(system) : nestedDissection(system), mayGoOn) ? factors : undefined;
 }
 
 /** Rows and columns are numbered here by their place in the order of elimination. */
 export class Factors implements LinearSolver {
+  /** The one that was factorised last. */
+  system: LinearSystem = NO_SYSTEM;
   /**
    * Bounds the relative error of every entry of a solution. Infinite if a product may have underflowed.
    *
@@ -37,6 +49,8 @@ export class Factors implements LinearSolver {
   roundings = 0;
   /** What the factors cost to compute. */
   work = 0;
+  entries = 0;
+  private order: Int32Array = NO_SYSTEM.columns;
   /** Row `i` has its steps to earlier states from `offsets[i]`, and those to later ones from `splits[i]`. */
   private readonly offsets: Int32Array;
   private readonly splits: Int32Array;
@@ -45,29 +59,34 @@ export class Factors implements LinearSolver {
   private weights: Float64Array;
   /** The chance of moving on to a later state or an exit. */
   private readonly pivots: Float64Array;
+  private readonly ranks: Int32Array;
+  private readonly exits: Float64Array;
+  /** Per finished row: the least of its shares that is not 0 by structure. */
+  private readonly least: Float64Array;
+  private readonly row: WorkingRow;
+  private readonly pivot = new Sums(1);
 
-  constructor(
-    readonly system: LinearSystem,
-    private readonly order: Int32Array,
-  ) {
-    this.offsets = new Int32Array(system.size + 1);
-    this.splits = new Int32Array(system.size);
-    this.pivots = new Float64Array(system.size);
-    this.columns = new Int32Array(2 * system.size);
-    this.weights = new Float64Array(2 * system.size);
+  /** It can serve one system after another, of up to `capacity` states. */
+  constructor(capacity: number) {
+    this.offsets = new Int32Array(capacity + 1);
+    this.splits = new Int32Array(capacity);
+    this.pivots = new Float64Array(capacity);
+    this.columns = new Int32Array(2 * capacity);
+    this.weights = new Float64Array(2 * capacity);
+    this.ranks = new Int32Array(capacity);
+    this.exits = new Float64Array(capacity);
+    this.least = new Float64Array(capacity);
+    this.row = new WorkingRow(capacity);
   }
 
   /** Reduces one row at a time, by sending each step to an earlier state on to where that state leads. */
-  compute(mostEntries: number, mayGoOn: (spent: number) => boolean): boolean {
-    const { system, order, offsets, splits, pivots } = this;
+  compute(system: LinearSystem, order: Int32Array, mayGoOn: (spent: number, rows: number) => boolean): boolean {
+    const { offsets, splits, pivots, ranks, exits, least, row, pivot } = this;
     const { size } = system;
-    const ranks = new Int32Array(size);
+    this.system = system;
+    this.order = order;
+    this.roundings = this.work = 0;
     for (let i = 0; i < size; i++) ranks[order[i]] = i;
-    const exits = new Float64Array(size);
-    /** Per finished row: the least of its shares that is not 0 by structure. */
-    const least = new Float64Array(size);
-    const row = new WorkingRow(size);
-    const pivot = new Sums(1);
     let count = 0;
 
     for (let i = 0; i < size; i++) {
@@ -93,7 +112,6 @@ export class Factors implements LinearSolver {
       pivot.add(0, exit);
       for (let k = 0; k < row.laterCount; k++) pivot.add(0, row.values[row.later[k]]);
       pivots[i] = pivot.total(0);
-      if (!(pivots[i] >= TINY)) return false;
       exits[i] = exit / pivots[i];
       least[i] = exit > 0 ? exits[i] : 1;
       for (let k = 0; k < row.laterCount; k++) {
@@ -101,12 +119,13 @@ export class Factors implements LinearSolver {
         this.append(count++, row.later[k], share);
         least[i] = Math.min(least[i], share);
       }
-      offsets[i + 1] = count;
+      if (!(pivots[i] >= TINY)) return false;
+      this.entries = offsets[i + 1] = count;
       const rowErrors = INPUT_ROUNDINGS + system.widths[member] + UPDATE_ROUNDINGS * (splits[i] - offsets[i]);
       // The last two terms are for the substitutions in `solve`.
       this.roundings += 2 * rowErrors + (count - offsets[i]) + 2 * UPDATE_ROUNDINGS;
       this.work += spent;
-      if (count > mostEntries || !mayGoOn(spent)) return false;
+      if (!mayGoOn(spent, i + 1)) return false;
     }
     return true;
   }
@@ -116,8 +135,7 @@ export class Factors implements LinearSolver {
     const { order } = this;
     const vector = new Float64Array(order.length);
     for (let i = 0; i < order.length; i++) vector[i] = rightSide[order[i]];
-    if (direction === "backward") this.substituteBackward(vector, pad);
-    else this.substituteForward(vector, pad);
+    this.substitute(direction, vector, pad);
     const solution = new Float64Array(order.length);
     for (let i = 0; i < order.length; i++) solution[order[i]] = vector[i];
     return solution;
@@ -127,14 +145,21 @@ export class Factors implements LinearSolver {
     return encloseByFactors(this, direction, rightSide, tolerance);
   }
 
+  /** `solve` in place, for a vector in the order of elimination. */
+  substitute(direction: Direction, vector: Float64Array, pad: number): void {
+    if (direction === "backward") this.substituteBackward(vector, pad);
+    else this.substituteForward(vector, pad);
+  }
+
   private substituteBackward(vector: Float64Array, pad: number): void {
     const { offsets, splits, columns, weights, pivots } = this;
-    for (let i = 0; i < vector.length; i++) {
+    const { size } = this.system;
+    for (let i = 0; i < size; i++) {
       let sum = vector[i];
       for (let k = offsets[i]; k < splits[i]; k++) sum += weights[k] * vector[columns[k]];
       vector[i] = Math.max(0, sum + pad) / pivots[i];
     }
-    for (let i = vector.length - 1; i >= 0; i--) {
+    for (let i = size - 1; i >= 0; i--) {
       let sum = vector[i];
       for (let k = splits[i]; k < offsets[i + 1]; k++) sum += weights[k] * vector[columns[k]];
       vector[i] = Math.max(0, sum + pad);
@@ -143,11 +168,12 @@ export class Factors implements LinearSolver {
 
   private substituteForward(vector: Float64Array, pad: number): void {
     const { offsets, splits, columns, weights, pivots } = this;
-    for (let i = 0; i < vector.length; i++) {
+    const { size } = this.system;
+    for (let i = 0; i < size; i++) {
       const mass = (vector[i] = Math.max(0, vector[i] + pad));
       for (let k = splits[i]; k < offsets[i + 1]; k++) vector[columns[k]] += mass * weights[k];
     }
-    for (let i = vector.length - 1; i >= 0; i--) {
+    for (let i = size - 1; i >= 0; i--) {
       const visits = (vector[i] = Math.max(0, vector[i] + pad) / pivots[i]);
       for (let k = offsets[i]; k < splits[i]; k++) vector[columns[k]] += visits * weights[k];
     }

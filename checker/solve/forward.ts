@@ -2,12 +2,14 @@
 import type { Graph } from "../graph.js";
 import { START } from "../model.js";
 import { INPUT_ROUNDINGS, RESOLUTION, TINY, UNIT, down, up } from "../rounding.js";
+import type { Enclosure } from "./certificate.js";
 import type { Component } from "./components.js";
 import { Distribution } from "./distribution.js";
 import type { Effort } from "./effort.js";
 import { prepareSolver } from "./linear.js";
 import type { Method } from "./linear.js";
 import type { Quotient } from "./quotient.js";
+import { SmallSolver, isSmall } from "./small.js";
 import { solveComponent } from "./strategy.js";
 import { SystemBuilder, systemBytes } from "./system.js";
 
@@ -24,14 +26,9 @@ export function solveForward(quotient: Quotient, groups: Groups, effort: Effort)
   let allowance = 1e-6 * effort.precision;
   for (let earlier: Distribution | undefined; ; ) {
     effort.makeRoom(28 * quotient.graph.size);
-    const pass = new ForwardPass(quotient, groups, allowance, effort);
-    const result = pass.run();
-    if (pass.gaveUp) return earlier !== undefined && earlier.stranded < result.stranded ? earlier : result;
-    let rarest = 1;
-    for (let group = 0; group < groups.count; group++) {
-      if (result.isReached(group) && group === (groups.only ?? group)) rarest = Math.min(rarest, result.lower(group));
-    }
-    const wanted = Math.max(RESOLUTION, (rarest * effort.precision) / 4);
+    const result = new ForwardPass(quotient, groups, allowance, effort).run();
+    if (result.gaveUp) return earlier !== undefined && earlier.stranded < result.stranded ? earlier : result;
+    const wanted = result.tolerated(effort.precision, groups.only);
     if (result.stranded <= wanted || allowance <= wanted) return result;
     allowance = wanted;
     earlier = result;
@@ -42,15 +39,18 @@ export function solveForward(quotient: Quotient, groups: Groups, effort: Effort)
 const SHRINK = 1 - 2 * UNIT;
 const STRETCH = 1 + 4 * UNIT;
 const NO_COMPONENT = 1;
+const STATES_PER_CALL = 1024;
 
 class ForwardPass {
-  gaveUp = false;
   private readonly graph: Graph;
   private readonly result: Distribution;
-  /** Per state: the probability that has arrived and was not yet passed on. Any arrival makes `upper` positive. */
-  private readonly lower: Float64Array;
-  private readonly upper: Float64Array;
+  /**
+   * Per state, side by side: a lower and an upper bound on the probability that has arrived and was not yet passed on.
+   * Any arrival makes the upper one positive.
+   */
+  private readonly mass: Float64Array;
   private builder: SystemBuilder | undefined;
+  private small: SmallSolver | undefined;
   private waiting: Uint8Array | undefined;
 
   constructor(
@@ -61,66 +61,83 @@ class ForwardPass {
   ) {
     this.graph = quotient.graph;
     this.result = new Distribution(groups.count);
-    this.lower = new Float64Array(this.graph.size);
-    this.upper = new Float64Array(this.graph.size);
+    this.mass = new Float64Array(2 * this.graph.size);
   }
 
   run(): Distribution {
     const { components } = this.quotient;
     if (this.graph.isLeaf(START)) this.result.add(this.groups.groupOf(START), 1, 1);
-    else this.lower[START] = this.upper[START] = 1;
+    else this.mass[2 * START] = this.mass[2 * START + 1] = 1;
     for (let index = components.cyclicCount; index >= 0; index--) {
       if (index < components.cyclicCount) this.drain(components.cyclic(index));
-      for (let i = components.begin(index) - 1, last = components.end(index - 1); i >= last; i--) {
-        const state = components.order[i];
-        if (this.upper[state] > 0) this.spread(state, this.lower[state], Math.min(1, this.upper[state]), NO_COMPONENT);
-        this.effort.spend(1);
+      for (let end = components.begin(index), begin = components.end(index - 1); end > begin; end -= STATES_PER_CALL) {
+        this.descend(Math.max(begin, end - STATES_PER_CALL), end);
       }
     }
     return this.result;
   }
 
-  /** Sends so many visits to a state along its transitions, but for self-loops and those into the component `within`. */
-  private spread(state: number, least: number, most: number, within: number): void {
-    const { graph, lower, upper } = this;
+  /** Empties a range of the order that has no cycle. */
+  private descend(begin: number, end: number): void {
+    const { mass } = this;
+    const { order } = this.quotient.components;
+    for (let i = end - 1; i >= begin; i--) {
+      const state = order[i];
+      if (mass[2 * state + 1] > 1) mass[2 * state + 1] = 1;
+      if (mass[2 * state + 1] > 0) this.spread(state, NO_COMPONENT);
+    }
+    this.effort.spend(end - begin);
+  }
+
+  /**
+   * Takes the state's mass as its number of visits, and sends it along the transitions. Self-loops and steps into the
+   * component `within` are part of that number already.
+   */
+  private spread(state: number, within: number): void {
+    const { graph, mass } = this;
     const { targets, probabilities } = graph;
-    const { ids } = this.quotient.components;
     const first = graph.first(state);
     const firstProbability = graph.firstProbability(state);
     const width = graph.width(state);
     // A scheduler may send all of it along any transition, or none.
-    least = graph.isChoice(state) ? 0 : down(least, INPUT_ROUNDINGS + 1);
-    most = up(most, INPUT_ROUNDINGS + 1);
+    const least = graph.isChoice(state) ? 0 : down(mass[2 * state], INPUT_ROUNDINGS + 1);
+    const most = up(mass[2 * state + 1], INPUT_ROUNDINGS + 1);
     for (let i = 0; i < width; i++) {
       const target = targets[first + i];
       const probability = probabilities[firstProbability + i];
       if (graph.isLeaf(target)) {
         this.result.add(this.groups.groupOf(target), least * probability, most * probability);
-      } else if (target !== state && (within === NO_COMPONENT || ids[target] !== within)) {
-        lower[target] = (lower[target] + least * probability) * SHRINK;
-        upper[target] = (upper[target] + most * probability) * STRETCH + TINY;
+      } else if (within === NO_COMPONENT || this.quotient.components.ids[target] !== within) {
+        mass[2 * target] = (mass[2 * target] + least * probability) * SHRINK;
+        mass[2 * target + 1] = (mass[2 * target + 1] + most * probability) * STRETCH + TINY;
       }
     }
+    mass[2 * state] = mass[2 * state + 1] = 0;
   }
 
   /** Moves all that has arrived in a cyclic component to its exits. */
   private drain(component: Component): void {
-    const { members, transitions, hasChoice, id } = component;
+    const { members, hasChoice } = component;
     if (this.remaining(members) === 0) return;
     if (members.length === 1) return this.passOn(members[0]);
+    if (isSmall(component, this.effort) && this.solveSmall(component)) return;
     const methods = {
       solve: (method: Method, work: number): boolean => this.solveLinear(component, method, work),
       iterate: (work: number): boolean => this.iterate(component, work),
+      gap: (): number => this.remaining(members),
     };
-    if (hasChoice) for (const state of members) this.spread(state, 0, 0, id);
-    if (hasChoice || !solveComponent(methods, transitions, this.effort)) this.gaveUp = true;
+    if (hasChoice || !solveComponent(methods, component, this.effort)) this.result.gaveUp = true;
     const left = this.remaining(members);
     if (left > 0) this.result.strand(left);
+    if (!hasChoice) return;
+    // The exits must still learn that they can be reached.
+    for (const state of members) this.mass[2 * state] = this.mass[2 * state + 1] = 0;
+    for (const state of members) this.spread(state, component.id);
   }
 
   /** Empties one state, with its self-loop divided out. */
   private passOn(state: number): void {
-    const { graph, lower, upper } = this;
+    const { graph, mass } = this;
     const width = graph.width(state);
     let leaving = 0;
     let loops = false;
@@ -129,20 +146,19 @@ class ForwardPass {
       else leaving += graph.probabilities[graph.firstProbability(state) + i];
     }
     const roundings = INPUT_ROUNDINGS + width + 1;
-    if (!loops) {
-      this.spread(state, lower[state], upper[state], NO_COMPONENT);
-    } else if (leaving >= RESOLUTION) {
-      this.spread(state, down(lower[state], roundings) / leaving, up(upper[state], roundings) / leaving, NO_COMPONENT);
-    } else {
-      this.result.strand(upper[state]);
-      this.spread(state, 0, 0, NO_COMPONENT);
+    if (loops && leaving >= RESOLUTION) {
+      mass[2 * state] = down(mass[2 * state], roundings) / leaving;
+      mass[2 * state + 1] = up(mass[2 * state + 1], roundings) / leaving;
+    } else if (loops) {
+      this.result.strand(mass[2 * state + 1]);
+      mass[2 * state] = mass[2 * state + 1] = 0;
     }
-    lower[state] = upper[state] = 0;
+    this.spread(state, NO_COMPONENT);
   }
 
   private remaining(members: Int32Array): number {
     let sum = 0;
-    for (let i = 0; i < members.length; i++) sum += this.upper[members[i]];
+    for (let i = 0; i < members.length; i++) sum += this.mass[2 * members[i] + 1];
     return sum === 0 ? 0 : up(sum, members.length);
   }
 
@@ -151,7 +167,7 @@ class ForwardPass {
    * works only on the states that hold much, which in a vast component are few.
    */
   private iterate({ members, transitions, id }: Component, work: number): boolean {
-    const { graph, upper, effort } = this;
+    const { graph, mass, effort } = this;
     const { ids, cyclicCount } = this.quotient.components;
     const allowed = Math.max(RESOLUTION, this.allowance / (2 * cyclicCount));
     const waiting = (this.waiting ??= new Uint8Array(graph.size));
@@ -163,7 +179,7 @@ class ForwardPass {
       const much = left / (4 * members.length);
       let count = 0;
       for (let i = members.length - 1; i >= 0; i--) {
-        waiting[members[i]] = upper[members[i]] > much ? 1 : 0;
+        waiting[members[i]] = mass[2 * members[i] + 1] > much ? 1 : 0;
         if (waiting[members[i]] === 1) ring[count++] = members[i];
       }
       for (let head = 0, spent = transitions; ; count--, head = (head + 1) % ring.length) {
@@ -175,7 +191,7 @@ class ForwardPass {
         spent = graph.width(state);
         for (let edge = graph.first(state), end = edge + spent; edge < end; edge++) {
           const target = graph.targets[edge];
-          if (upper[target] <= much || waiting[target] === 1 || ids[target] !== id) continue;
+          if (mass[2 * target + 1] <= much || waiting[target] === 1 || ids[target] !== id) continue;
           waiting[target] = 1;
           ring[(head + count++) % ring.length] = target;
         }
@@ -183,24 +199,42 @@ class ForwardPass {
     }
   }
 
-  private solveLinear({ members, transitions, id }: Component, method: Method, work: number): boolean {
-    const { effort, lower, upper } = this;
+  private solveSmall(component: Component): boolean {
+    const small = (this.small ??= new SmallSolver((this.builder ??= new SystemBuilder(this.graph)), this.effort));
+    this.copyArrivals(component.members, small);
+    if (!small.solve(component.members, "forward")) return false;
+    this.leave(component, small);
+    return true;
+  }
+
+  private solveLinear(component: Component, method: Method, work: number): boolean {
+    const { effort } = this;
+    const { members, transitions } = component;
     const bytes = systemBytes(members.length, transitions);
     if (effort.makeRoom(bytes) < bytes) return false;
     this.builder ??= new SystemBuilder(this.graph);
     const solver = prepareSolver(this.builder.build(members, transitions), method, work, effort);
     if (solver === undefined) return false;
     const arrived = { lower: new Float64Array(members.length), upper: new Float64Array(members.length) };
+    this.copyArrivals(members, arrived);
+    const visits = solver.enclose("forward", arrived, effort.tolerance);
+    if (visits !== undefined) this.leave(component, visits);
+    return visits !== undefined;
+  }
+
+  private copyArrivals(members: Int32Array, { lower, upper }: Enclosure): void {
     for (let i = 0; i < members.length; i++) {
-      arrived.lower[i] = down(lower[members[i]], 0);
-      arrived.upper[i] = up(upper[members[i]], 0);
+      lower[i] = down(this.mass[2 * members[i]], 0);
+      upper[i] = up(this.mass[2 * members[i] + 1], 0);
     }
-    const visits = solver.enclose("forward", arrived, effort.precision / 64);
-    if (visits === undefined) return false;
+  }
+
+  /** Empties a component whose visits are known. */
+  private leave({ members, id }: Component, visits: Enclosure): void {
     for (let i = 0; i < members.length; i++) {
-      this.spread(members[i], visits.lower[i], visits.upper[i], id);
-      lower[members[i]] = upper[members[i]] = 0;
+      this.mass[2 * members[i]] = visits.lower[i];
+      this.mass[2 * members[i] + 1] = visits.upper[i];
+      this.spread(members[i], id);
     }
-    return true;
   }
 }

@@ -1,5 +1,5 @@
 /** Solves a cyclic component by linear equations. A policy fixes each choice, which makes them linear. */
-import { INPUT_ROUNDINGS, RESOLUTION, UNIT, down, up } from "../rounding.js";
+import { RESOLUTION, UNIT } from "../rounding.js";
 import type { Side, Values } from "./bellman.js";
 import type { Enclosure } from "./certificate.js";
 import type { Component } from "./components.js";
@@ -70,7 +70,7 @@ export class PolicySolver {
       const solver = trial === 0 || effort.spend(0) ? this.prepare() : undefined;
       if (solver === undefined) return false;
       const rightSide = { lower: this.rightSide("lower"), upper: this.rightSide("upper") };
-      const solution = solver.enclose("backward", rightSide, effort.precision / 64);
+      const solution = solver.enclose("backward", rightSide, effort.tolerance);
       if (solution === undefined) return false;
       best ??= solution;
       for (let i = 0; i < members.length; i++) {
@@ -133,26 +133,15 @@ export class PolicySolver {
 
   private prepare(): LinearSolver | undefined {
     const { method, work, effort } = this.attempt;
-    return prepareSolver(this.builder.build(this.members, this.component.transitions, this.policy), method, work, effort);
+    const { members, transitions, hasChoice } = this.component;
+    return prepareSolver(this.builder.build(members, transitions, hasChoice ? this.policy : undefined), method, work, effort);
   }
 
   /** Per member: what its earnings and its steps out of the latest system contribute to its value. */
   private rightSide(side: Side): Float64Array {
-    const { members, builder, policy } = this;
-    const { graph } = this.values;
-    const bounds = this.values[side];
+    const { members, builder, policy, values } = this;
     const sums = new Float64Array(members.length);
-    for (let i = 0; i < members.length; i++) {
-      const state = members[i];
-      const first = graph.first(state) + policy[i];
-      const width = graph.isChoice(state) ? 1 : graph.width(state);
-      let sum = 0;
-      for (let k = 0; k < width; k++) {
-        const target = graph.targets[first + k];
-        if (!builder.has(target)) sum += graph.probabilities[graph.firstProbability(state) + k] * bounds[target];
-      }
-      sums[i] = this.values.plusEarnings(state, (side === "lower" ? down : up)(sum, INPUT_ROUNDINGS + width), side);
-    }
+    for (let i = 0; i < members.length; i++) sums[i] = values.fromOutside(members[i], side, builder, policy[i]);
     return sums;
   }
 

@@ -1,14 +1,19 @@
 /** Which methods are tried on a cyclic component, and in what order. */
 import { ifMemoryAllows } from "../arrays.js";
 import { DeviceError } from "../gpu/error.js";
+import type { Component } from "./components.js";
 import type { Effort } from "./effort.js";
 import type { IterativeMethod, Method } from "./linear.js";
 
 const LARGE_COMPONENT = 1e5;
+/** Up to this size even dense factors are cheap. */
+const DENSE_MEMBERS = 1000;
 const SWEEPS_BEFORE_ELIMINATION = 24;
+const SWEEPS_PER_TRIAL = 2;
 const SWEEPS_BEFORE_DISSECTION = 64;
 /** With multigrid, BiCGStab needs a few hundred passes whatever the size. If so many do not do, more are unlikely to. */
 const BICGSTAB_PASSES = 4000;
+const BICGSTAB: Method = { solver: "bicgstab", device: "cpu" };
 
 /** Each returns true if no other could improve on its result. Any of them leaves sound bounds behind. */
 export interface Methods {
@@ -16,13 +21,15 @@ export interface Methods {
   solve(method: Method, work: number): boolean;
   /** Gauss–Seidel on the bounds themselves, which hold after every sweep. */
   iterate(work: number): boolean;
+  /** What sweeps have yet to remove, in any unit. */
+  gap(): number;
 }
 
 /**
  * Elimination in postorder is linear on loops, however slowly they converge. Sweeps suit what mixes fast, and BiCGStab
  * all else that is large. Nested dissection is for small grids, and for those too stiff for any residual to certify.
  */
-export function solveComponent(methods: Methods, transitions: number, effort: Effort): boolean {
+export function solveComponent(methods: Methods, { members, transitions, hasChoice }: Component, effort: Effort): boolean {
   const solve = (method: Method, work: number): boolean => ifMemoryAllows(() => methods.solve(method, work)) ?? false;
   const patience = effort.patience(transitions);
   const sweep = (sweeps: number): boolean => methods.iterate(Math.min(sweeps * transitions, patience));
@@ -33,16 +40,30 @@ export function solveComponent(methods: Methods, transitions: number, effort: Ef
   const isLarge = transitions > LARGE_COMPONENT;
   // An elimination that is cut short leaves nothing, so a large component first gets bounds to fall back on.
   if (isLarge) {
-    if (sweep(SWEEPS_BEFORE_ELIMINATION)) return true;
+    if (effort.thorough ? sweepWhileFast(methods, transitions, effort) : sweep(SWEEPS_BEFORE_ELIMINATION)) return true;
     if (effort.exhausted()) return false;
   }
   if (solve("postorder", 1e6 + 16 * transitions)) return true;
   if (isLarge && effort.thorough) {
     if (effort.gpuPays(transitions) && unlessGpuFails(() => solve({ solver: "bicgstab", device: "gpu" }, patience))) return true;
-    if (!effort.exhausted() && solve({ solver: "bicgstab", device: "cpu" }, BICGSTAB_PASSES * transitions)) return true;
+    if (!effort.exhausted() && solve(BICGSTAB, BICGSTAB_PASSES * transitions)) return true;
   }
   if (sweep(SWEEPS_BEFORE_DISSECTION)) return true;
-  return !effort.exhausted() && (solve("dissection", patience) || methods.iterate(patience));
+  if (effort.exhausted()) return false;
+  // Policy iteration pays for dense factors in every round, so it turns to BiCGStab at a smaller size than a chain does.
+  if (!isLarge && hasChoice && members.length > DENSE_MEMBERS && effort.thorough && solve(BICGSTAB, patience / 8)) return true;
+  return solve("dissection", patience) || methods.iterate(patience);
+}
+
+/** Sweeps that do not even halve the gap will not close it in the few that are allowed. */
+function sweepWhileFast(methods: Methods, transitions: number, effort: Effort): boolean {
+  for (let sweeps = 0, gap = methods.gap(); sweeps < SWEEPS_BEFORE_ELIMINATION; sweeps += SWEEPS_PER_TRIAL) {
+    if (methods.iterate(SWEEPS_PER_TRIAL * transitions)) return true;
+    const before = gap;
+    gap = methods.gap();
+    if (gap > before / 2 || effort.exhausted()) break;
+  }
+  return false;
 }
 
 /** Jacobi is slow, but cannot break down as BiCGStab can. */
