@@ -1,5 +1,5 @@
 /** Makes a smaller chain by merging states that are strongly linked. */
-import { passWork } from "./matrix.js";
+import { ChainBuilder, passWork } from "./matrix.js";
 import type { Chain } from "./matrix.js";
 
 export interface Coarsening {
@@ -9,6 +9,8 @@ export interface Coarsening {
 }
 
 const FREE = -1;
+/** Of links within this ratio the one to the earliest state wins, so that the pairs of a regular grid line up. */
+const TIE = 0.9;
 /** A link is weak if it has less than this share of the strongest in its row. */
 const WEAK = 0.25;
 /** Each level is visited twice as often as the one above, so it must cost well under half as much. */
@@ -17,7 +19,8 @@ const SHRINKAGE = 3;
 /** Merges pairs, and pairs of pairs, until a pass is much cheaper. Undefined if there is nothing to merge. */
 export function coarsen(fine: Chain): Coarsening | undefined {
   if (fine.offsets[fine.size] === 0) return undefined;
-  const groups = new Int32Array(fine.size).map((_, i) => i);
+  const groups = new Int32Array(fine.size);
+  for (let i = 0; i < groups.length; i++) groups[i] = i;
   let chain = fine;
   while (chain.offsets[chain.size] > 0 && SHRINKAGE * passWork(chain) > passWork(fine)) {
     const { pairs, count } = match(chain);
@@ -37,7 +40,8 @@ function match({ size, offsets, columns, weights }: Chain): { pairs: Int32Array;
     let free = -1;
     for (let edge = offsets[i]; edge < offsets[i + 1]; edge++) {
       if (strongest < 0 || weights[edge] > weights[strongest]) strongest = edge;
-      if (pairs[columns[edge]] === FREE && (free < 0 || weights[edge] > weights[free])) free = edge;
+      if (pairs[columns[edge]] !== FREE) continue;
+      if (free < 0 || weights[edge] > weights[free] * (columns[edge] < columns[free] ? TIE : 1 / TIE)) free = edge;
     }
     if (strongest < 0) pairs[i] = count++;
     else if (free < 0 || weights[free] < WEAK * weights[strongest]) pairs[i] = pairs[columns[strongest]];
@@ -54,24 +58,15 @@ function merge(fine: Chain, groups: Int32Array, size: number): Chain {
     nextMember[i] = firstMember[groups[i]];
     firstMember[groups[i]] = i;
   }
-  const offsets = new Int32Array(size + 1);
-  const columns = new Int32Array(fine.offsets[fine.size]);
-  const weights = new Float64Array(columns.length);
-  const exits = new Float64Array(size);
-  /** Per column: its latest entry, which belongs to the current row unless it lies before that row's offset. */
-  const entries = new Int32Array(size).fill(-1);
-  let count = 0;
+  const { offsets, columns, weights, exits } = fine;
+  const coarse = new ChainBuilder(size, offsets[fine.size]);
   for (let group = 0; group < size; group++) {
+    let exit = 0;
     for (let i = firstMember[group]; i >= 0; i = nextMember[i]) {
-      exits[group] += fine.exits[i];
-      for (let edge = fine.offsets[i]; edge < fine.offsets[i + 1]; edge++) {
-        const column = groups[fine.columns[edge]];
-        if (column === group) continue;
-        if (entries[column] < offsets[group]) columns[(entries[column] = count++)] = column;
-        weights[entries[column]] += fine.weights[edge];
-      }
+      exit += exits[i];
+      for (let edge = offsets[i]; edge < offsets[i + 1]; edge++) coarse.add(groups[columns[edge]], weights[edge]);
     }
-    offsets[group + 1] = count;
+    coarse.endRow(exit);
   }
-  return { size, offsets, columns: columns.slice(0, count), weights: weights.slice(0, count), exits };
+  return coarse;
 }

@@ -1,7 +1,8 @@
 /** Turns approximate solutions of a linear system into bounds. */
-import { INPUT_ROUNDINGS, TINY, UNIT, down, up } from "../rounding.js";
+import { TINY, UNIT, down, up } from "../rounding.js";
 import type { Factors } from "./elimination.js";
 import { diagonalOf } from "./matrix.js";
+import { Product } from "./product.js";
 import type { Direction, LinearSystem } from "./system.js";
 
 export interface Enclosure {
@@ -9,16 +10,8 @@ export interface Enclosure {
   readonly upper: Float64Array;
 }
 
-/** The product of D − A and a vector. Each entry is within its `doubt` of that for the true probabilities. */
-export interface Product {
-  readonly image: Float64Array;
-  readonly doubt: Float64Array;
-}
-
 /** Beyond this, the count of roundings says nothing useful. */
 const MOST_ROUNDINGS = 2 ** 40;
-/** Covers the roundings in computing a doubt, and errors of higher order. */
-const SLACK = 1 + 2 ** -10;
 
 /** The count of roundings holds however stiff the system is, but grows with its size. The residual does the opposite. */
 export function encloseByFactors(
@@ -31,12 +24,12 @@ export function encloseByFactors(
   const isCounted = roundings <= MOST_ROUNDINGS;
 
   const errorsOf = (side: Float64Array, solution: Float64Array): Float64Array | undefined => {
-    const product = multiply(system, direction, solution);
-    const residuals = residualBounds(side, product);
+    const product = new Product(system, direction);
+    const residuals = product.of(solution).residualBounds(side);
     // The added term outweighs the rounding of the proposal itself, even where the residual happens to be 0.
-    const diagonal = diagonalOf(system);
-    const padded = residuals.map((residual, i) => residual + (UNIT / 4) * diagonal[i] * solution[i]);
-    return Certificate.test(system, direction, factors.solve(direction, padded, TINY))?.errors(residuals);
+    const padded = diagonalOf(system);
+    for (let i = 0; i < padded.length; i++) padded[i] = residuals[i] + (UNIT / 4) * padded[i] * solution[i];
+    return Certificate.test(product, factors.solve(direction, padded, TINY))?.errors(residuals);
   };
 
   const bound = (side: Float64Array, sign: 1 | -1): Float64Array | undefined => {
@@ -70,82 +63,23 @@ export class Certificate {
   ) {}
 
   /** The proposal need not be trusted. */
-  static test(system: LinearSystem, direction: Direction, proposal: Float64Array): Certificate | undefined {
-    const { image, doubt } = multiply(system, direction, proposal);
-    for (let i = 0; i < image.length; i++) {
-      image[i] = (image[i] - doubt[i]) * (1 - 4 * UNIT);
-      if (!(proposal[i] >= 0 && image[i] >= TINY / 4 && image[i] < Infinity)) return undefined;
+  static test(product: Product, proposal: Float64Array): Certificate | undefined {
+    const { image, doubt } = product.of(proposal);
+    const floor = new Float64Array(image.length);
+    for (let i = 0; i < floor.length; i++) {
+      floor[i] = (image[i] - doubt[i]) * (1 - 4 * UNIT);
+      if (!(proposal[i] >= 0 && floor[i] >= TINY / 4 && floor[i] < Infinity)) return undefined;
     }
-    return new Certificate(proposal, image);
+    return new Certificate(proposal, floor);
   }
 
-  /** Bounds the error in each entry of a solution, from bounds on the size of its residual. */
+  /** Turns bounds on the size of a solution's residual, in place, into bounds on the error in each of its entries. */
   errors(residuals: Float64Array): Float64Array | undefined {
     const { floor, vector } = this;
     let multiple = 0;
     for (let i = 0; i < floor.length; i++) multiple = Math.max(multiple, residuals[i] / floor[i]);
     multiple = up(multiple, 1);
-    const errors = new Float64Array(vector.length);
-    for (let i = 0; i < errors.length; i++) if (!((errors[i] = up(multiple * vector[i], 1)) < Infinity)) return undefined;
-    return errors;
+    for (let i = 0; i < floor.length; i++) if (!((residuals[i] = up(multiple * vector[i], 1)) < Infinity)) return undefined;
+    return residuals;
   }
-}
-
-/** At least the size of each entry of the true residual. */
-export function residualBounds(rightSide: Float64Array, { image, doubt }: Product): Float64Array {
-  const bounds = new Float64Array(image.length);
-  for (let i = 0; i < bounds.length; i++) bounds[i] = up(Math.abs(rightSide[i] - image[i]) + doubt[i], 2);
-  return bounds;
-}
-
-/** The doubt is multiplied by the length of a run when it becomes an error, so both directions work to keep it small. */
-export function multiply(system: LinearSystem, direction: Direction, vector: Float64Array): Product {
-  const { size, exits, widths } = system;
-  const product = { image: new Float64Array(size), doubt: new Float64Array(size) };
-  const { image, doubt } = product;
-  for (let i = 0; i < size; i++) {
-    image[i] = exits[i] * vector[i];
-    doubt[i] = Math.abs(image[i]) * (INPUT_ROUNDINGS + 2 * widths[i] + 1);
-  }
-  if (direction === "backward") addDifferences(system, vector, product);
-  else addFlows(system, vector, product);
-  // The second term is for underflow, and small enough that an image of `TINY` still counts as positive.
-  for (let i = 0; i < size; i++) doubt[i] = doubt[i] * UNIT * SLACK + TINY / 2 ** 20;
-  return product;
-}
-
-/** An error in a probability counts only as much as the values at its two ends differ. Doubts are in units here. */
-function addDifferences({ size, offsets, columns, weights, widths }: LinearSystem, vector: Float64Array, { image, doubt }: Product): void {
-  for (let i = 0; i < size; i++) {
-    let magnitude = 0;
-    for (let edge = offsets[i]; edge < offsets[i + 1]; edge++) {
-      const term = weights[edge] * (vector[i] - vector[columns[edge]]);
-      image[i] += term;
-      magnitude += Math.abs(term);
-    }
-    doubt[i] += magnitude * (INPUT_ROUNDINGS + 2 + widths[i]);
-  }
-}
-
-/** Outflow less inflow. A compensated sum of n terms errs by one rounding, plus (n × UNIT)² of their magnitude. */
-function addFlows({ size, offsets, columns, weights }: LinearSystem, vector: Float64Array, { image, doubt }: Product): void {
-  const lost = new Float64Array(size);
-  const secondOrder = 2 * (offsets[size] + 1) ** 2 * UNIT;
-  const roundings = INPUT_ROUNDINGS + 1 + secondOrder;
-  const add = (to: number, term: number): void => {
-    const before = image[to];
-    const after = (image[to] = before + term);
-    const taken = after - before;
-    lost[to] += before - (after - taken) + (term - taken);
-    doubt[to] += Math.abs(term) * roundings;
-  };
-  for (let i = 0; i < size; i++) doubt[i] += Math.abs(image[i]) * secondOrder;
-  for (let i = 0; i < size; i++) {
-    for (let edge = offsets[i]; edge < offsets[i + 1]; edge++) {
-      const flow = weights[edge] * vector[i];
-      add(i, flow);
-      add(columns[edge], -flow);
-    }
-  }
-  for (let i = 0; i < size; i++) doubt[i] += Math.abs((image[i] += lost[i]));
 }

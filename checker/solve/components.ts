@@ -13,6 +13,11 @@ export interface Component {
   readonly hasChoice: boolean;
 }
 
+/** The same component, with its members from the latest state to the earliest. */
+export function byNumber(component: Component): Component {
+  return { ...component, members: component.members.toSorted().reverse() };
+}
+
 export class Components {
   constructor(
     private readonly graph: Graph,

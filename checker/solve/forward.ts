@@ -3,6 +3,7 @@ import type { Graph } from "../graph.js";
 import { START } from "../model.js";
 import { INPUT_ROUNDINGS, RESOLUTION, TINY, UNIT, down, up } from "../rounding.js";
 import type { Enclosure } from "./certificate.js";
+import { byNumber } from "./components.js";
 import type { Component } from "./components.js";
 import { Distribution } from "./distribution.js";
 import type { Effort } from "./effort.js";
@@ -121,8 +122,10 @@ class ForwardPass {
     if (this.remaining(members) === 0) return;
     if (members.length === 1) return this.passOn(members[0]);
     if (isSmall(component, this.effort) && this.solveSmall(component)) return;
+    // Sweeps want successors first. A system is built faster, and coarsens as well, in the order of memory.
+    let sorted: Component | undefined;
     const methods = {
-      solve: (method: Method, work: number): boolean => this.solveLinear(component, method, work),
+      solve: (method: Method, work: number): boolean => this.solveLinear((sorted ??= byNumber(component)), method, work),
       iterate: (work: number): boolean => this.iterate(component, work),
       gap: (): number => this.remaining(members),
     };

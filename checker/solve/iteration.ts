@@ -11,14 +11,13 @@ export interface Iteration {
   readonly work: number;
   /** So many advances without progress mean that there will be none. */
   readonly longestStall: number;
-  /** Begins a run from x = 0. The greatest entry of the right side has size 1. */
+  /** Begins a run from x = 0. The greatest entry of the right side has size 1, and `solution` may overwrite it. */
   start(rightSide: Float64Array): void;
   /** Takes a few steps. Returns the squared length of the residual, or NaN if the run cannot go on. */
   advance(): number;
   solution(): Float64Array | Float32Array;
 }
 
-const REACH = 1e-8;
 const JACOBI_STEPS = 8;
 
 /** A residual may travel through every state before any of it leaves. */
@@ -28,7 +27,7 @@ export function jacobiStall(size: number, stepsPerAdvance: number): number {
 
 /** The iterates are the partial sums of b + M b + M² b + …, and the next term is the residual. */
 export class Jacobi implements Iteration {
-  readonly reach = REACH;
+  readonly reach = 1e-8;
   readonly work: number;
   readonly longestStall: number;
   private readonly sum: Float64Array;
@@ -79,27 +78,26 @@ export function shadowResidual(size: number): Float64Array {
   return shadow;
 }
 
-/** Van der Vorst's stabilised biconjugate gradients, preconditioned from the right. */
+/** Van der Vorst's stabilised biconjugate gradients, preconditioned from the right, which lets the preconditioner vary. */
 export class BiCgStab implements Iteration {
-  readonly reach = REACH;
+  readonly reach = 1e-11;
   readonly work: number;
   readonly longestStall = 40;
   private readonly shadow: Float64Array;
   private readonly estimate: Float64Array;
   private readonly residual: Float64Array;
   private readonly direction: Float64Array;
+  private readonly step: Float64Array;
   private readonly directionImage: Float64Array;
   private readonly residualImage: Float64Array;
   /** The weight of the old direction in the next one, but for the factor that is not known yet. */
   private carry = 0;
   private omega = 0;
 
-  constructor(
-    private readonly matrix: Matrix,
-    private readonly preconditioner: Multigrid,
-  ) {
-    const { size } = matrix;
-    this.work = 2 * (passWork(matrix) + preconditioner.work);
+  constructor(private readonly preconditioner: Multigrid) {
+    const { size } = preconditioner;
+    this.step = new Float64Array(size);
+    this.work = 2 * preconditioner.work;
     this.shadow = shadowResidual(size);
     this.estimate = new Float64Array(size);
     this.residual = new Float64Array(size);
@@ -115,37 +113,25 @@ export class BiCgStab implements Iteration {
   }
 
   advance(): number {
-    const { shadow, residual, direction, directionImage, residualImage, omega } = this;
+    const { preconditioner, shadow, residual, step, direction, directionImage, residualImage, omega } = this;
     const rho = dot(shadow, residual);
     const beta = rho * this.carry;
     for (let i = 0; i < direction.length; i++) direction[i] = residual[i] + beta * (direction[i] - omega * directionImage[i]);
-    let step = this.apply(direction, directionImage);
+    preconditioner.cycle(direction, step, directionImage);
     const slope = dot(shadow, directionImage);
-    this.move(ratio(rho, slope), step, directionImage);
-    step = this.apply(residual, residualImage);
+    this.move(ratio(rho, slope), directionImage);
+    preconditioner.cycle(residual, step, residualImage);
     this.omega = ratio(dot(residualImage, residual), dot(residualImage, residualImage));
     this.carry = ratio(1, slope * this.omega);
-    return this.move(this.omega, step, residualImage);
+    return this.move(this.omega, residualImage);
   }
 
   solution(): Float64Array {
     return this.estimate;
   }
 
-  /** Returns the preconditioned vector, and writes its product with I − M to `image`. */
-  private apply(vector: Float64Array, image: Float64Array): Float64Array {
-    const { size, offsets, columns, weights } = this.matrix;
-    const step = this.preconditioner.solve(vector);
-    for (let i = 0; i < size; i++) {
-      let total = step[i];
-      for (let edge = offsets[i], end = offsets[i + 1]; edge < end; edge++) total -= weights[edge] * step[columns[edge]];
-      image[i] = total;
-    }
-    return step;
-  }
-
-  private move(length: number, step: Float64Array, image: Float64Array): number {
-    const { estimate, residual } = this;
+  private move(length: number, image: Float64Array): number {
+    const { estimate, residual, step } = this;
     let squares = 0;
     for (let i = 0; i < estimate.length; i++) {
       estimate[i] += length * step[i];

@@ -3,77 +3,150 @@
  * varies slowly, so a chain of merged states can remove it, and that chain is treated in the same way.
  */
 import { coarsen } from "./aggregation.js";
-import { diagonalOf, passWork, transpose } from "./matrix.js";
-import type { Chain, Matrix } from "./matrix.js";
+import { diagonalOf, passWork, trianglesOf } from "./matrix.js";
+import type { Chain, Matrix, Triangles } from "./matrix.js";
 import type { Direction } from "./system.js";
 
-/** A correction that is constant on each group falls short of a smooth error, so it is stretched. */
-const STRETCH = 1.4;
+/** A step length outside this range comes from cancellation. */
+const LENGTHS = { least: 1 / 4, most: 4 };
+/** Two corrections are parallel, for all that rounding shows, if they span less than this. */
+const LEAST_SPAN = 1e-10;
 
 export class Multigrid {
-  /** What one `solve` costs. */
+  readonly size: number;
+  /** What one `cycle` costs. */
   readonly work: number;
-  private readonly diagonal: Float64Array;
-  private readonly estimate: Float64Array;
-  private readonly coarser: { level: Multigrid; groups: Int32Array; rightSide: Float64Array } | undefined;
+  private readonly matrix: Triangles;
+  private readonly coarser: CoarseLevel | undefined;
 
-  /** `matrix` is the chain itself going backward, and its transpose going forward. */
+  constructor(chain: Chain, diagonal: Float64Array, direction: Direction) {
+    this.size = chain.size;
+    this.matrix = trianglesOf(chain, diagonal, direction);
+    const coarse = coarsen(chain);
+    this.coarser = coarse && new CoarseLevel(coarse.chain, coarse.groups, diagonal, direction);
+    this.work = 3 * passWork(chain) + (this.coarser?.work ?? 0);
+  }
+
+  /**
+   * Writes a rough solution of x = M x + b, and its product with I − M. Each sweep leaves the equations true but for
+   * one triangle, so the residual and the product each take only half a pass (Eisenstat).
+   */
+  cycle(rightSide: Float64Array, estimate: Float64Array, image: Float64Array): void {
+    const { earlier, later } = this.matrix;
+    addProduct(rightSide, 1, earlier, estimate, estimate);
+    this.coarser?.correct(later, estimate);
+    sweepDown(this.matrix, rightSide, estimate, image);
+    addProduct(image, -1, earlier, estimate, image);
+  }
+}
+
+/** The chain of merged states, as the level above it sees it. */
+class CoarseLevel {
+  readonly work: number;
+  private readonly level: Multigrid;
+  private readonly isForward: boolean;
+  /** Per finer state: its diagonal over that of its group, since each level divides out its own. */
+  private readonly shares: Float64Array;
+  /** The weights of the inner product in which a reversible chain is symmetric. */
+  private readonly metric: Float64Array;
+  private readonly residual: Float64Array;
+  private readonly first: Float64Array;
+  private readonly firstImage: Float64Array;
+  private readonly second: Float64Array;
+  private readonly secondImage: Float64Array;
+
   constructor(
     chain: Chain,
+    private readonly groups: Int32Array,
+    finerDiagonal: Float64Array,
     direction: Direction,
-    private readonly matrix: Matrix = direction === "backward" ? chain : transpose(chain),
   ) {
-    this.diagonal = diagonalOf(chain);
-    this.estimate = new Float64Array(chain.size);
-    const coarse = coarsen(chain);
-    this.coarser = coarse && {
-      level: new Multigrid(coarse.chain, direction),
-      groups: coarse.groups,
-      rightSide: new Float64Array(coarse.chain.size),
-    };
-    this.work = 3 * passWork(chain) + 2 * (this.coarser?.level.work ?? 0);
+    const diagonal = diagonalOf(chain);
+    const vector = (): Float64Array => new Float64Array(chain.size);
+    this.level = new Multigrid(chain, diagonal, direction);
+    this.work = 2 * this.level.work;
+    this.isForward = direction === "forward";
+    this.shares = new Float64Array(groups.length);
+    for (let i = 0; i < groups.length; i++) this.shares[i] = finerDiagonal[i] / diagonal[groups[i]];
+    this.metric = diagonal;
+    for (let i = 0; this.isForward && i < chain.size; i++) this.metric[i] = 1 / diagonal[i];
+    [this.residual, this.first, this.firstImage, this.second, this.secondImage] = [vector(), vector(), vector(), vector(), vector()];
   }
 
-  /** A rough solution, linear in the right side. The next call overwrites it. */
-  solve(rightSide: Float64Array): Float64Array {
-    this.estimate.fill(0);
-    this.cycle(rightSide);
-    return this.estimate;
+  /** Improves a finer estimate, whose residual is its product with `triangle`. */
+  correct(triangle: Matrix, estimate: Float64Array): void {
+    this.restrict(triangle, estimate);
+    this.solve();
+    this.prolong(estimate);
   }
 
-  /** A W-cycle, which improves the estimate. */
-  private cycle(rightSide: Float64Array): void {
-    const { coarser, estimate } = this;
-    this.sweep(rightSide, 0, 1);
-    if (coarser === undefined) return;
-    const { level, groups } = coarser;
-    this.restrict(rightSide, groups, coarser.rightSide);
-    const correction = level.solve(coarser.rightSide);
-    level.cycle(coarser.rightSide);
-    for (let i = 0; i < estimate.length; i++) estimate[i] += STRETCH * correction[groups[i]];
-    this.sweep(rightSide, estimate.length - 1, -1);
-  }
-
-  /** Gauss–Seidel. */
-  private sweep(rightSide: Float64Array, from: number, by: number): void {
-    const { diagonal, estimate } = this;
-    const { size, offsets, columns, weights } = this.matrix;
-    for (let i = from, left = size; left > 0; i += by, left--) {
-      let total = rightSide[i];
-      for (let edge = offsets[i], end = offsets[i + 1]; edge < end; edge++) total += weights[edge] * estimate[columns[edge]];
-      estimate[i] = total / diagonal[i];
+  private restrict({ size, offsets, columns, weights }: Matrix, estimate: Float64Array): void {
+    const { groups, shares, residual, isForward } = this;
+    residual.fill(0);
+    for (let i = 0, edge = offsets[0]; i < size; i++) {
+      let total = 0;
+      for (const end = offsets[i + 1]; edge < end; edge++) total += weights[edge] * estimate[columns[edge]];
+      residual[groups[i]] += isForward ? total : total * shares[i];
     }
   }
 
-  /** Sums the residual over each group. */
-  private restrict(rightSide: Float64Array, groups: Int32Array, sums: Float64Array): void {
-    const { diagonal, estimate } = this;
-    const { size, offsets, columns, weights } = this.matrix;
-    sums.fill(0);
-    for (let i = 0; i < size; i++) {
-      let total = rightSide[i] - diagonal[i] * estimate[i];
-      for (let edge = offsets[i], end = offsets[i + 1]; edge < end; edge++) total += weights[edge] * estimate[columns[edge]];
-      sums[groups[i]] += total;
+  private prolong(estimate: Float64Array): void {
+    const { groups, shares, first, isForward } = this;
+    for (let i = 0; i < groups.length; i++) estimate[i] += isForward ? shares[i] * first[groups[i]] : first[groups[i]];
+  }
+
+  /**
+   * A K-cycle (Notay): two cycles, combined so that the residual is orthogonal to both. A correction that is constant
+   * on each group falls short of a smooth error, and no fixed stretch suits both diffusion and drift.
+   */
+  private solve(): void {
+    const { level, metric, residual, first, firstImage, second, secondImage } = this;
+    level.cycle(residual, first, firstImage);
+    let [firstByFirst, firstByResidual] = [0, 0];
+    for (let i = 0; i < metric.length; i++) {
+      firstByFirst += metric[i] * first[i] * firstImage[i];
+      firstByResidual += metric[i] * first[i] * residual[i];
     }
+    const best = firstByResidual / firstByFirst;
+    const length = best > LENGTHS.least && best < LENGTHS.most ? best : 1;
+    firstByResidual -= length * firstByFirst;
+    for (let i = 0; i < metric.length; i++) residual[i] -= length * firstImage[i];
+
+    level.cycle(residual, second, secondImage);
+    let [firstBySecond, secondByFirst, secondBySecond, secondByResidual] = [0, 0, 0, 0];
+    for (let i = 0; i < metric.length; i++) {
+      const weighted = metric[i] * second[i];
+      firstBySecond += metric[i] * first[i] * secondImage[i];
+      secondByFirst += weighted * firstImage[i];
+      secondBySecond += weighted * secondImage[i];
+      secondByResidual += weighted * residual[i];
+    }
+    const span = firstByFirst * secondBySecond - firstBySecond * secondByFirst;
+    const areApart = span > LEAST_SPAN * Math.abs(firstByFirst * secondBySecond);
+    const ofFirst = length + (areApart ? (firstByResidual * secondBySecond - firstBySecond * secondByResidual) / span : 0);
+    const ofSecond = areApart ? (firstByFirst * secondByResidual - secondByFirst * firstByResidual) / span : 1;
+    for (let i = 0; i < metric.length; i++) first[i] = ofFirst * first[i] + ofSecond * second[i];
+  }
+}
+
+/** Writes `base` ± the product with `vector`. With the earlier triangle and `vector` as the result, it is a sweep from 0. */
+function addProduct(base: Float64Array, sign: 1 | -1, { size, offsets, columns, weights }: Matrix, vector: Float64Array, result: Float64Array): void {
+  for (let i = 0, edge = offsets[0]; i < size; i++) {
+    let total = 0;
+    for (const end = offsets[i + 1]; edge < end; edge++) total += weights[edge] * vector[columns[edge]];
+    result[i] = base[i] + sign * total;
+  }
+}
+
+/** Gauss–Seidel from the last state to the first. It keeps each sum as it was before the later states were added. */
+function sweepDown({ earlier, later }: Triangles, rightSide: Float64Array, estimate: Float64Array, partial: Float64Array): void {
+  const { size, offsets, columns, weights } = earlier;
+  const laterOffsets = later.offsets;
+  for (let i = size - 1, low = offsets[size] - 1, high = laterOffsets[size] - 1; i >= 0; i--) {
+    let total = rightSide[i];
+    for (const first = offsets[i]; low >= first; low--) total += weights[low] * estimate[columns[low]];
+    partial[i] = total;
+    for (const first = laterOffsets[i]; high >= first; high--) total += weights[high] * estimate[columns[high]];
+    estimate[i] = total;
   }
 }

@@ -1,18 +1,20 @@
 /** Iterative refinement. A method on either device proposes corrections, and residuals in float64 judge them. */
 import { GpuIteration } from "../gpu/iteration.js";
 import { TINY, UNIT, down, up } from "../rounding.js";
-import { Certificate, multiply, residualBounds } from "./certificate.js";
+import { Certificate } from "./certificate.js";
 import type { Enclosure } from "./certificate.js";
 import type { Effort } from "./effort.js";
 import { BiCgStab, Jacobi } from "./iteration.js";
 import type { Iteration } from "./iteration.js";
 import type { IterativeMethod, LinearSolver } from "./linear.js";
-import { diagonalOf, dot, normalise, passWork, transpose } from "./matrix.js";
+import { diagonalOf, dot, iterationMatrix, normalise, passWork } from "./matrix.js";
 import { Multigrid } from "./multigrid.js";
+import { Product } from "./product.js";
+import { reduced } from "./reduction.js";
 import type { Direction, LinearSystem } from "./system.js";
 
-/** The size that an entry of the residual may keep, given the noise that rounding alone leaves there. */
-type Allowance = (index: number, noise: number) => number;
+/** What each entry of a residual may keep: a multiple of the noise there, or a share of the right side. */
+type Allowance = number | "share";
 
 /** A solution with this many times the noise in its residual is good enough to shape a certificate. */
 const ROUGH = 2 ** 30;
@@ -21,6 +23,8 @@ const CERTIFICATE_ERROR = 1 / 16;
 /** Enough to span the whole range of float64 in corrections of float32. */
 const MOST_ROUNDS = 200;
 const MOST_IDLE_ROUNDS = 4;
+/** A run aims this far past the worst entry. Its norm hides single entries, and a new run starts slowly. */
+const OVERSHOOT = 64;
 const LEAST_GAIN = 0.999;
 /** Roughly the relative width that the count of roundings in an elimination gives, per state. */
 const ELIMINATION_WIDTH = 256 * UNIT;
@@ -30,7 +34,10 @@ const WHOLE_TOLERANCE = 2 ** 22;
 export class IterativeSolver implements LinearSolver {
   work = 0;
   private readonly diagonal: Float64Array;
-  private readonly iterations: Partial<Record<Direction, Iteration>> = {};
+  private readonly residual: Float64Array;
+  private iteration: Iteration | undefined;
+  /** It belongs to the vector that is being refined. */
+  private product: Product;
 
   /** Each refinement may cost `patience`. */
   constructor(
@@ -40,84 +47,108 @@ export class IterativeSolver implements LinearSolver {
     private readonly effort: Effort,
   ) {
     this.diagonal = diagonalOf(system);
+    this.residual = new Float64Array(system.size);
+    this.product = new Product(system, "backward");
   }
 
   solve(direction: Direction, rightSide: Float64Array): Float64Array {
-    const solution = new Float64Array(this.system.size);
-    this.refine(direction, rightSide, solution, (_, noise) => noise);
-    return solution.map((value) => (value > 0 ? value : 0));
+    const solution = this.begin(direction);
+    this.refine(rightSide, solution, 1);
+    for (let i = 0; i < solution.length; i++) if (!(solution[i] > 0)) solution[i] = 0;
+    return solution;
   }
 
   /** The certificate comes before the last digits, so that a solve that is cut short after it still has bounds. */
   enclose(direction: Direction, rightSide: Enclosure, tolerance: number): Enclosure | undefined {
     const { system, effort } = this;
-    const solution = new Float64Array(system.size);
-    const isRough = this.refine(direction, rightSide.upper, solution, (_, noise) => ROUGH * noise);
+    const solution = this.begin(direction);
+    const isRough = this.refine(rightSide.upper, solution, ROUGH);
     if (!isRough && !effort.isForced) return undefined;
-    const certificate = this.certificateFor(direction, solution, isRough);
+    const certificate = this.certificateFor(solution, isRough);
     if (certificate === undefined) return undefined;
 
-    // The certificate is the error that noise alone causes, so it tells what precision there is to be had.
-    let best = 0;
-    for (let i = 0; i < system.size; i++) best = Math.max(best, certificate.vector[i] / (Math.abs(solution[i]) + ROUGH * ROUGH * TINY));
+    const best = noiseWidth(certificate, solution);
     const mayDecline = (): boolean => !effort.isForced && !effort.exhausted();
     if (best > Math.max(effort.precision / 4, ELIMINATION_WIDTH * system.size) && mayDecline()) return undefined;
     const excess = Math.max(1, (tolerance * Math.min(1, system.size / WHOLE_TOLERANCE)) / Math.max(best, UNIT));
 
+    const product = this.product.of(solution);
     const bound = (side: Float64Array, sign: 1 | -1): Float64Array | undefined => {
-      if (!this.refine(direction, side, solution, (_, noise) => excess * noise) && mayDecline()) return undefined;
-      const errors = certificate.errors(residualBounds(side, multiply(system, direction, solution)));
-      return errors?.map((error, i) => (sign > 0 ? up(solution[i] + error, 1) : down(solution[i] - error, 1)));
+      if (!this.refine(side, solution, excess) && mayDecline()) return undefined;
+      const errors = certificate.errors(product.residualBounds(side));
+      return errors && shifted(solution, errors, sign);
     };
     const upper = bound(rightSide.upper, 1);
     const lower = upper && bound(rightSide.lower, -1);
     return lower && upper && { lower, upper };
   }
 
+  /** A new vector to refine. */
+  private begin(direction: Direction): Float64Array {
+    if (direction === this.product.direction) {
+      this.product.ofZero();
+    } else {
+      this.product = new Product(this.system, direction);
+      this.iteration = undefined;
+    }
+    return new Float64Array(this.system.size);
+  }
+
   /** Aims at an image in proportion to the last residuals, entry by entry, so that small values keep their digits. */
-  private certificateFor(direction: Direction, solution: Float64Array, isShaped: boolean): Certificate | undefined {
-    const { system } = this;
-    const { doubt } = multiply(system, direction, solution);
-    const aim = isShaped ? doubt.map((value, i) => value + this.noise(i, value, solution[i])) : this.diagonal;
-    const proposal = new Float64Array(system.size);
-    this.refine(direction, aim, proposal, (i) => CERTIFICATE_ERROR * aim[i]);
-    return Certificate.test(system, direction, proposal);
+  private certificateFor(solution: Float64Array, isShaped: boolean): Certificate | undefined {
+    const { product } = this;
+    const aim = this.diagonal.slice();
+    for (let i = 0; isShaped && i < aim.length; i++) aim[i] = product.doubt[i] + noise(product.doubt[i], aim[i], solution[i]);
+    const proposal = this.begin(product.direction);
+    this.refine(aim, proposal, "share");
+    return Certificate.test(product, proposal);
   }
 
-  /** More than the residual of the float64 vector that is nearest to the solution. */
-  private noise(index: number, doubt: number, value: number): number {
-    return doubt / 4 + 3 * UNIT * this.diagonal[index] * Math.abs(value) + 2 * TINY;
-  }
-
-  /** Improves `solution` in place. Returns whether every entry of the residual came within its allowance. */
-  private refine(direction: Direction, rightSide: Float64Array, solution: Float64Array, allowance: Allowance): boolean {
-    const { system, diagonal } = this;
-    const isBackward = direction === "backward";
+  /**
+   * Improves `solution` in place, and keeps the product in step with it. Returns whether every entry of the residual
+   * came within its allowance.
+   */
+  private refine(rightSide: Float64Array, solution: Float64Array, allowance: Allowance): boolean {
+    const { system, residual } = this;
     const limit = this.work + this.patience;
     for (let round = 0, idle = 0, least = Infinity; round < MOST_ROUNDS; round++) {
       // A round without progress means that some entries are as good as they will get, so the bar is lowered.
       const settled = 2 ** (idle - 1);
-      const { image: residual, doubt } = multiply(system, direction, solution);
-      let worst = 0;
-      let scale = 0;
-      for (let i = 0; i < system.size; i++) {
-        const value = rightSide[i] - residual[i];
-        const excess = Math.abs(value) / allowance(i, this.noise(i, doubt[i], solution[i]));
-        worst = Math.max(worst, excess);
-        // Leaving out what is settled keeps the noise of large entries from drowning the residuals of small ones.
-        residual[i] = excess <= settled ? 0 : isBackward ? value / diagonal[i] : value;
-        scale = Math.max(scale, Math.abs(residual[i]));
-      }
+      const worst = this.findResidual(rightSide, solution, allowance, settled);
       if (worst <= Math.max(1, settled)) return true;
+      const scale = normalise(residual);
       if (!(scale < least / 2)) idle++;
       least = Math.min(least, scale);
       if (!this.spend(4 * passWork(system), limit) || idle > MOST_IDLE_ROUNDS || !(scale < Infinity)) return false;
-      for (let i = 0; i < system.size; i++) residual[i] /= scale;
-      const correction = this.run(this.iteration(direction), residual, 1 / (4 * worst), limit);
+      const correction = this.run((this.iteration ??= this.createIteration()), residual, 1 / (OVERSHOOT * worst), limit);
       if (correction === undefined) return false;
-      for (let i = 0; i < system.size; i++) solution[i] += scale * (isBackward ? correction[i] : correction[i] / diagonal[i]);
+      this.correct(solution, correction, scale);
     }
     return false;
+  }
+
+  /** Writes the residual in the units of the iteration. Returns the greatest ratio of an entry to its allowance. */
+  private findResidual(rightSide: Float64Array, solution: Float64Array, allowance: Allowance, settled: number): number {
+    const { diagonal, residual } = this;
+    const { image, doubt, direction } = this.product;
+    const isBackward = direction === "backward";
+    const multiple = allowance === "share" ? 0 : allowance;
+    let worst = 0;
+    for (let i = 0; i < residual.length; i++) {
+      const value = rightSide[i] - image[i];
+      const excess = Math.abs(value) / (multiple > 0 ? multiple * noise(doubt[i], diagonal[i], solution[i]) : CERTIFICATE_ERROR * rightSide[i]);
+      worst = Math.max(worst, excess);
+      // Leaving out what is settled keeps the noise of large entries from drowning the residuals of small ones.
+      residual[i] = excess <= settled ? 0 : isBackward ? value / diagonal[i] : value;
+    }
+    return worst;
+  }
+
+  private correct(solution: Float64Array, correction: ArrayLike<number>, scale: number): void {
+    const { diagonal, product } = this;
+    const isBackward = product.direction === "backward";
+    for (let i = 0; i < solution.length; i++) solution[i] += scale * (isBackward ? correction[i] : correction[i] / diagonal[i]);
+    product.of(solution);
   }
 
   /** Iterates until the residual has shrunk by a factor, or stalls. Undefined if the run did no good. */
@@ -141,16 +172,31 @@ export class IterativeSolver implements LinearSolver {
     return this.effort.spend(work) && this.work < limit;
   }
 
-  private iteration(direction: Direction): Iteration {
-    return (this.iterations[direction] ??= this.createIteration(direction));
+  private createIteration(): Iteration {
+    const { system, diagonal, method, effort } = this;
+    const { direction } = this.product;
+    if (method.device === "cpu" && method.solver === "bicgstab") {
+      return reduced(system, diagonal, direction, (chain, sums) => new BiCgStab(new Multigrid(chain, sums, direction)));
+    }
+    const matrix = iterationMatrix(system, diagonal, direction);
+    return method.device === "gpu" ? new GpuIteration(matrix, method.solver, effort) : new Jacobi(matrix);
   }
+}
 
-  /** With M = D⁻¹A, the unknowns are the values going backward, and the visits times D going forward. */
-  private createIteration(direction: Direction): Iteration {
-    const { method, effort } = this;
-    const chain = normalise(this.system, this.diagonal);
-    const matrix = direction === "backward" ? chain : transpose(chain);
-    if (method.device === "gpu") return new GpuIteration(matrix, method.solver, effort);
-    return method.solver === "jacobi" ? new Jacobi(matrix) : new BiCgStab(matrix, new Multigrid(chain, direction, matrix));
-  }
+/** More than an entry of the residual of the float64 vector that is nearest to the solution. */
+function noise(doubt: number, diagonal: number, value: number): number {
+  return doubt / 4 + 3 * UNIT * diagonal * Math.abs(value) + 2 * TINY;
+}
+
+/** The certificate is the error that noise alone causes, so it tells what relative width there is to be had. */
+function noiseWidth({ vector }: Certificate, solution: Float64Array): number {
+  let width = 0;
+  for (let i = 0; i < vector.length; i++) width = Math.max(width, vector[i] / (Math.abs(solution[i]) + ROUGH * ROUGH * TINY));
+  return width;
+}
+
+/** Turns the errors into one side of an enclosure. */
+function shifted(solution: Float64Array, errors: Float64Array, sign: 1 | -1): Float64Array {
+  for (let i = 0; i < errors.length; i++) errors[i] = sign > 0 ? up(solution[i] + errors[i], 1) : down(solution[i] - errors[i], 1);
+  return errors;
 }

@@ -38,11 +38,13 @@ function modelFor(nodes) {
 
 const returnsTrue = (model) => (state) => (model.flags(state) & RETURNED) !== 0 && model.results[model.outcome(state)];
 
-/** Outcomes are solved forward and `reach` backward. */
+/** Outcomes are solved forward, and a mean backward. */
 export function chancesOfTrue(model, options) {
   const found = search(model, options);
-  return [found.outcomes()[model.results.indexOf(true)], found.reach(returnsTrue(model)).value];
+  return [found.outcomes()[model.results.indexOf(true)], meanOfTrue(found, model)];
 }
+
+const meanOfTrue = (found, model) => found.meanResult((outcome) => (model.results[outcome] === true ? 1 : 0)).value;
 
 function assertEncloses({ lower, upper }, value, precision) {
   const text = `[${lower}, ${upper}] for ${value.join("/")}`;
@@ -57,7 +59,9 @@ function checkProcess(nodes, options, precision) {
   const reach = found.reach(returnsTrue(model));
   assertEncloses(reach.min, min, precision);
   assertEncloses(reach.max, max, precision);
-  if (!found.nondeterministic) assertEncloses(found.outcomes()[model.results.indexOf(true)], min, precision);
+  if (found.nondeterministic) return;
+  assertEncloses(found.outcomes()[model.results.indexOf(true)], min, precision);
+  assertEncloses(meanOfTrue(found, model), min, precision);
 }
 
 /** A hub and its spokes. Every state is left for good with chance 1/2, and otherwise leads from hub to spoke or back. */

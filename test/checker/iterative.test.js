@@ -2,9 +2,11 @@
 import test from "ava";
 import fc from "fast-check";
 import { Budget } from "../../dist/checker/index.js";
-import { Certificate, multiply, residualBounds } from "../../dist/checker/solve/certificate.js";
+import { Certificate } from "../../dist/checker/solve/certificate.js";
 import { Effort } from "../../dist/checker/solve/effort.js";
+import { Product } from "../../dist/checker/solve/product.js";
 import { solveComponent } from "../../dist/checker/solve/strategy.js";
+import * as exact from "./exact.js";
 import { chancesOfTrue, testSolver } from "./iterative.js";
 import { assertTight, draw, leavesEast, modelOf, returns } from "./models.js";
 
@@ -22,6 +24,57 @@ test("BiCGStab keeps the digits of a rare result in a wide component", (t) => {
       : draw([1 / 6, [x + 1, y]], [1 / 3, [x - 1, y]], [1 / 4, [x, (y + 1) % 30]], [1 / 4, [x, (y + 29) % 30]]),
   );
   for (const found of chancesOfTrue(model, { solver: "bicgstab" })) assertTight(t, found, 2 ** -80);
+});
+
+test("BiCGStab solves biased walks whose steps take several draws", (t) => {
+  const walks = fc.record({ length: fc.integer({ min: 20, max: 60 }), girth: fc.integer({ min: 3, max: 40 }), along: fc.integer({ min: 1, max: 15 }), up: fc.integer({ min: 5, max: 11 }) });
+  const holds = fc.property(fc.noBias(walks), ({ length, girth, along, up }) => {
+    const model = modelOf([1, 0], ([x, y, axis]) => {
+      if (x === 0 || x === length) return returns(x > 0);
+      if (axis === undefined) return draw([along / 16, [x, y, "x"]], [1 - along / 16, [x, y, "y"]]);
+      if (axis === "x") return draw([up / 16, [x + 1, y]], [1 - up / 16, [x - 1, y]]);
+      return draw([3 / 8, [x, (y + 1) % girth]], [5 / 8, [x, (y + girth - 1) % girth]]);
+    });
+    // The gambler's ruin: one over the sum of the powers of the odds against him.
+    const terms = Array.from({ length }, (_, k) => BigInt(16 - up) ** BigInt(k) * BigInt(up) ** BigInt(length - 1 - k));
+    const value = [terms[0], terms.reduce((a, b) => a + b)];
+    return chancesOfTrue(model, { solver: "bicgstab" }).every(
+      ({ lower, upper }) => exact.atMost(exact.exactly(lower), value) && exact.atMost(value, exact.exactly(upper)) && upper - lower <= 1e-9 * lower,
+    );
+  });
+  t.notThrows(() => fc.assert(holds, { seed: 1, numRuns: 25 }));
+});
+
+test("a product is within its doubt of that for the true probabilities", (t) => {
+  const SIZE = 4;
+  const weight = fc.integer({ min: 1, max: 999 });
+  const rows = fc.array(fc.record({ exit: weight, steps: fc.array(fc.tuple(fc.integer({ min: 1, max: SIZE - 1 }), weight), { maxLength: 5 }) }), { minLength: SIZE, maxLength: SIZE });
+  const vectors = fc.array(fc.integer({ min: 2 ** 50, max: 2 ** 50 + 99 }).chain((n) => fc.constantFrom(n, n, n % 1000)), { minLength: SIZE, maxLength: SIZE });
+  const holds = fc.property(fc.constantFrom("forward", "backward"), rows, vectors, (direction, drawn, vector) => {
+    // Weights are in thousandths, which float64 cannot hold.
+    const edges = drawn.flatMap(({ steps }, from) => steps.map(([ahead, weight]) => ({ from, to: (from + ahead) % SIZE, weight })));
+    const truth = drawn.map(({ exit }, i) => BigInt(exit) * BigInt(vector[i]));
+    for (const { from, to, weight } of edges) {
+      truth[from] += BigInt(weight) * BigInt(vector[from]);
+      if (direction === "forward") truth[to] -= BigInt(weight) * BigInt(vector[from]);
+      else truth[from] -= BigInt(weight) * BigInt(vector[to]);
+    }
+    const system = {
+      size: SIZE,
+      offsets: Int32Array.from({ length: SIZE + 1 }, (_, i) => edges.filter(({ from }) => from < i).length),
+      columns: Int32Array.from(edges, ({ to }) => to),
+      weights: Float64Array.from(edges, ({ weight }) => weight / 1000),
+      exits: Float64Array.from(drawn, ({ exit }) => exit / 1000),
+      widths: Int32Array.from(drawn, ({ steps }) => steps.length + 1),
+    };
+    const { image, doubt } = new Product(system, direction).of(new Float64Array(SIZE).fill(7)).of(Float64Array.from(vector));
+    return truth.every((thousandths, i) => {
+      const [top, bottom] = exact.exactly(Math.abs(image[i]));
+      const miss = (image[i] < 0 ? -top : top) * 1000n - thousandths * bottom;
+      return exact.atMost([miss < 0n ? -miss : miss, 1000n * bottom], exact.exactly(doubt[i]));
+    });
+  });
+  t.notThrows(() => fc.assert(holds, { seed: 1, numRuns: 500 }));
 });
 
 test("a solve that is cut short at any point stays sound, and late cuts keep their bounds", (t) => {
@@ -52,8 +105,9 @@ test("a certificate covers the error of any proposal, or is refused", (t) => {
   const proposals = fc.oneof(vectors, near);
   let accepted = 0;
   const holds = fc.property(fc.constantFrom("forward", "backward"), proposals, proposals, (direction, solution, proposal) => {
-    const residuals = residualBounds(Float64Array.of(3, 0), multiply(system, direction, solution));
-    const errors = Certificate.test(system, direction, proposal)?.errors(residuals);
+    const product = new Product(system, direction);
+    const residuals = product.of(solution).residualBounds(Float64Array.of(3, 0));
+    const errors = Certificate.test(product, proposal)?.errors(residuals);
     if (errors !== undefined) accepted++;
     return errors === undefined || [4, 2].every((value, i) => Math.abs(solution[i] - value) <= errors[i]);
   });
@@ -61,10 +115,11 @@ test("a certificate covers the error of any proposal, or is refused", (t) => {
   t.true(accepted > 0);
 });
 
-function methodsTried(transitions, options) {
+function methodsTried(transitions, options, hasChoice = false) {
   const tried = [];
   const solve = (method) => void tried.push(method.solver ?? method);
-  solveComponent({ solve, iterate: () => false }, transitions, new Effort(new Budget(), 1e-9, true, options));
+  const component = { members: new Int32Array(transitions / 4), transitions, hasChoice };
+  solveComponent({ solve, iterate: () => false, gap: () => 1 }, component, new Effort(new Budget(), 1e-9, true, options));
   return tried;
 }
 
@@ -73,4 +128,10 @@ test("auto iterates only on large components, and a forced solver is never repla
   t.deepEqual(methodsTried(1e6, {}), ["postorder", "bicgstab", "dissection"]);
   t.deepEqual(methodsTried(100, { solver: "bicgstab" }), ["bicgstab"]);
   t.deepEqual(methodsTried(1e6, { solver: "jacobi" }), ["jacobi"]);
+});
+
+test("a component with choices goes to BiCGStab at a smaller size, and only once", (t) => {
+  t.deepEqual(methodsTried(100, {}, true), ["postorder", "dissection"]);
+  t.deepEqual(methodsTried(1e4, {}), ["postorder", "dissection"]);
+  for (const transitions of [1e4, 1e6]) t.deepEqual(methodsTried(transitions, {}, true), ["postorder", "bicgstab", "dissection"]);
 });

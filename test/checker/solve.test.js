@@ -8,11 +8,12 @@ const CERTAIN = { lower: 1, upper: 1 };
 const returning = (model, accepts) => (state) =>
   (model.flags(state) & RETURNED) !== 0 && accepts(model.results[model.outcome(state)]);
 
-/** Outcomes are solved forward and `reach` backward. */
+/** Outcomes are solved forward and a mean backward. */
 function assertChanceOfTrue(t, model, value) {
   const found = search(model);
   assertTight(t, found.outcomes()[model.results.indexOf(true)], value);
   assertTight(t, found.reach(returning(model, Boolean)).value, value);
+  assertTight(t, found.meanResult((outcome) => Number(model.results[outcome])).value, value);
 }
 
 const ruin = (start, goal, win, lose) =>

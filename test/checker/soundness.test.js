@@ -73,6 +73,8 @@ function checkEveryCut(nodes, strategy, wanted) {
     assertExtremes(found.avoid(inSet), avoid, precision);
     assertExtremes(found.neverEnds(), neverEnds, precision);
     found.outcomes().forEach((interval, i) => assertEncloses(interval, outcomes[model.results[i]], precision));
+    // A chain's chances come from its outcomes, so only a mean takes it through the backward pass.
+    if (complete) assertExtremes(found.meanResult((i) => (model.results[i] === "a" ? 1 : 0)), outcomes.a, precision);
 
     const explored = nodes.map((node, i) => (model.expanded.includes(i) ? node : {}));
     const { max } = exact.reach(explored, (i) => nodes[i].targets !== undefined && !model.expanded.includes(i));
