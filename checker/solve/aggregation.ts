@@ -38,10 +38,12 @@ function match({ size, offsets, columns, weights }: Chain): { pairs: Int32Array;
     if (pairs[i] !== FREE) continue;
     let strongest = -1;
     let free = -1;
+    let bestFree = 0;
     for (let edge = offsets[i]; edge < offsets[i + 1]; edge++) {
       if (strongest < 0 || weights[edge] > weights[strongest]) strongest = edge;
       if (pairs[columns[edge]] !== FREE) continue;
-      if (free < 0 || weights[edge] > weights[free] * (columns[edge] < columns[free] ? TIE : 1 / TIE)) free = edge;
+      bestFree = Math.max(bestFree, weights[edge]);
+      if (free < 0 || weights[free] < TIE * bestFree || (weights[edge] >= TIE * bestFree && columns[edge] < columns[free])) free = edge;
     }
     if (strongest < 0) pairs[i] = count++;
     else if (free < 0 || weights[free] < WEAK * weights[strongest]) pairs[i] = pairs[columns[strongest]];

@@ -12,7 +12,7 @@ export class Distribution {
   private readonly reached: Uint8Array;
   private reachedCount = 0;
 
-  constructor(readonly count: number) {
+  constructor(private readonly count: number) {
     this.lowers = new Sums(count);
     this.uppers = new Sums(count);
     this.reached = new Uint8Array(count);

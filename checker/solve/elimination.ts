@@ -16,6 +16,7 @@ const ENTRY_BYTES = 12;
 const MOST_ENTRIES = 2 ** 26;
 /** The error that one update adds to an entry: a pivot, a quotient, a product and a sum. */
 const UPDATE_ROUNDINGS = Sums.ROUNDINGS + 3;
+/** The work that an attempt in postorder may spend however few rows it has finished. */
 const HEAD_START = 2e6;
 const NO_SYSTEM = emptySystem(0, 0);
 
@@ -119,6 +120,7 @@ export class Factors implements LinearSolver {
         this.append(count++, row.later[k], share);
         least[i] = Math.min(least[i], share);
       }
+      // Only now is the working row empty, as the next system needs it.
       if (!(pivots[i] >= TINY)) return false;
       this.entries = offsets[i + 1] = count;
       const rowErrors = INPUT_ROUNDINGS + system.widths[member] + UPDATE_ROUNDINGS * (splits[i] - offsets[i]);

@@ -1,19 +1,13 @@
 /** The linear equations of a set of states, in a form that needs no subtraction. */
 import type { Graph } from "../graph.js";
+import type { Chain } from "./matrix.js";
 
 /**
  * The matrix D − A. A holds the probabilities between different members, as CSR. D is diagonal and holds the chance of
  * leaving each state, which is its row of A plus its exit. A self-loop thus never appears, and neither does 1 − p.
  * Backward, (D − A) x = b gives values. Forward, y (D − A) = b gives the expected visits of the mass b.
  */
-export interface LinearSystem {
-  readonly size: number;
-  readonly offsets: Int32Array;
-  /** A column may occur more than once in a row. */
-  readonly columns: Int32Array;
-  readonly weights: Float64Array;
-  /** Per member: the chance of stepping out of the set. */
-  readonly exits: Float64Array;
+export interface LinearSystem extends Chain {
   /** Per member: how many probabilities its row had, which bounds the roundings in any sum of them. */
   readonly widths: Int32Array;
 }

@@ -2,6 +2,7 @@
 import test from "ava";
 import fc from "fast-check";
 import { Budget } from "../../dist/checker/index.js";
+import { coarsen } from "../../dist/checker/solve/aggregation.js";
 import { Certificate } from "../../dist/checker/solve/certificate.js";
 import { Effort } from "../../dist/checker/solve/effort.js";
 import { Product } from "../../dist/checker/solve/product.js";
@@ -43,6 +44,20 @@ test("BiCGStab solves biased walks whose steps take several draws", (t) => {
     );
   });
   t.notThrows(() => fc.assert(holds, { seed: 1, numRuns: 25 }));
+});
+
+test("every state joins a group when the links of a row fade by near ties", (t) => {
+  const size = 40;
+  const chain = {
+    size,
+    offsets: Int32Array.from({ length: size + 1 }, (_, i) => (i === 0 ? 0 : size + i - 2)),
+    columns: Int32Array.from({ length: 2 * size - 2 }, (_, k) => Math.max(0, size - 1 - k)),
+    weights: Float64Array.from({ length: 2 * size - 2 }, (_, k) => 0.95 ** k / 20),
+    exits: new Float64Array(size).fill(0.01),
+  };
+  const coarse = coarsen(chain);
+  t.true(coarse.groups.every((group) => group >= 0 && group < coarse.chain.size));
+  t.true(Math.abs(coarse.chain.exits.reduce((a, b) => a + b) - 0.4) < 1e-12);
 });
 
 test("a product is within its doubt of that for the true probabilities", (t) => {
