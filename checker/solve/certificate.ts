@@ -3,7 +3,7 @@ import { TINY, UNIT, down, up } from "../rounding.js";
 import type { Factors } from "./elimination.js";
 import { diagonalOf } from "./matrix.js";
 import { Product } from "./product.js";
-import type { Direction, LinearSystem } from "./system.js";
+import type { Direction } from "./system.js";
 
 export interface Enclosure {
   readonly lower: Float64Array;

@@ -19,7 +19,7 @@ const graphs = fc
 
 function check(rows, ignored) {
   const graph = new Graph();
-  for (const state of STATES) graph.setAbsorbing(graph.addState());
+  while (graph.size < SIZE) graph.setAbsorbing(graph.addState());
   rows.forEach((row, state) => row.length > 0 && graph.setRow(state, choiceOf(row)));
   const inner = STATES.filter((state) => rows[state].length > 0 && ignored?.[state] !== 1);
   const reached = STATES.map((state) => new Set(inner.includes(state) ? rows[state] : []));
