@@ -3,6 +3,9 @@ import { PROBABILITY_ERROR } from "./model.js";
 
 export const UNIT = 2 ** -53;
 
+/** The relative width of an interval, unless another is asked for. */
+export const DEFAULT_PRECISION = 1e-9;
+
 /** The error of a probability in a row, as a number of roundings. */
 export const INPUT_ROUNDINGS = PROBABILITY_ERROR / UNIT;
 
