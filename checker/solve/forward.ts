@@ -23,6 +23,8 @@ export interface Groups {
 }
 
 export function solveForward(quotient: Quotient, groups: Groups, effort: Effort): Distribution {
+  const certain = ifOneGroup(quotient.graph, groups);
+  if (certain) return certain;
   // How much an iteration may leave behind depends on the rarest group, and that is known only afterwards.
   let allowance = 1e-6 * effort.precision;
   for (let earlier: Distribution | undefined; ; ) {
@@ -34,6 +36,17 @@ export function solveForward(quotient: Quotient, groups: Groups, effort: Effort)
     allowance = wanted;
     earlier = result;
   }
+}
+
+/** Every run of a quotient ends in a leaf. So a part of a protocol without an end, whose leaves are all unexplored, needs no solve. */
+function ifOneGroup(graph: Graph, { count, groupOf }: Groups): Distribution | undefined {
+  let only: number | undefined;
+  for (let leaf = 0; leaf < graph.size; leaf++) {
+    if (graph.isLeaf(leaf) && groupOf(leaf) !== (only ??= groupOf(leaf))) return undefined;
+  }
+  const result = new Distribution(count);
+  result.add(only!, 1, 1);
+  return result;
 }
 
 /** These undo the rounding of one sum and of the product with themselves. */

@@ -1,6 +1,6 @@
 // Models with known answers, each chosen to need another part of the solver.
 import test from "ava";
-import { search } from "../../dist/checker/index.js";
+import { Budget, search } from "../../dist/checker/index.js";
 import { RETURNED } from "../../dist/checker/model.js";
 import { assertTight, choice, consensus, draw, herman, leavesEast, modelOf, returns, slowToSettle, tableModel, uniform } from "./models.js";
 
@@ -53,6 +53,13 @@ test("a wide choice in a chain of rows", (t) => {
   const outcomes = search(model).outcomes();
   t.is(outcomes.length, count);
   t.true(outcomes.every(({ lower, upper }) => lower < 1 / count && upper > 1 / count && upper - lower < 1e-16));
+});
+
+test("a part of a walk without an end is left for certain", (t) => {
+  const model = modelOf([0, 0], ([x, y]) => uniform([[x + 1, y], [x - 1, y], [x, y + 1], [x, y - 1]]));
+  const found = search(model, { budget: new Budget({ maxStates: 5000 }) });
+  t.like(found, { progress: 0, unexplored: 1 });
+  t.deepEqual(found.neverEnds().value, { lower: 0, upper: 1 });
 });
 
 test("a start state that has ended", (t) => {
