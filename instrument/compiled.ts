@@ -9,6 +9,28 @@ export interface ClassOptions {
   readonly verbatimModuleSyntax: boolean;
 }
 
+/** The code around an `eval`, arrow functions apart. It decides whether `new.target`, `super` and `arguments` are legal. */
+export type Context = "global" | "function" | "method" | "derived constructor" | "field" | "static block";
+
+/** A "caught" variable is the plain parameter of a `catch`, and an "ownName" that of a function expression. */
+export type VariableKind = "var" | "let" | "const" | "caught" | "ownName";
+
+/** A scope whose names are the properties of an object: that of a `with`, or the variables that `eval` adds to a function. */
+export type ObjectRole = "with" | "variables";
+
+export interface OuterScope {
+  readonly variables: readonly (readonly [name: string, kind: VariableKind, mayBeUnset: boolean])[];
+  readonly objectRole?: ObjectRole | undefined;
+}
+
+/** What the text of an `eval` can see. Each call supplies a cell for each variable, in this order. */
+export interface Surroundings {
+  readonly strict: boolean;
+  readonly context: Context;
+  /** Innermost first. An indirect `eval` has none. */
+  readonly scopes: readonly OuterScope[];
+}
+
 export interface CompileRequest {
   readonly text: string;
   readonly language: "typescript" | "javascript";
@@ -17,6 +39,8 @@ export interface CompileRequest {
   /** Variables that the loader supplies, such as `require`. */
   readonly given: readonly string[];
   readonly classes?: ClassOptions | undefined;
+  /** Set for the text of an `eval`. The module's body then takes their cells, and returns a closure that runs the text. */
+  readonly surroundings?: Surroundings;
 }
 
 export interface Position {
@@ -73,4 +97,9 @@ export interface Names {
 export interface CompileError extends Position {
   readonly message: string;
   readonly hint: string;
+}
+
+/** Why the text of an `eval` is illegal. That is an error of the program's, which it may catch. */
+export interface EarlyError {
+  readonly earlyError: string;
 }

@@ -1,42 +1,51 @@
-/** Finds every scope and variable, and which variables closures capture. Runs before any code is lowered. */
+/** Finds every scope, every variable and every use of a name. Runs before any code is lowered. */
 import { ts } from "ts-morph";
+import type { CompileRequest, Context } from "../compiled.js";
+import { EvalSyntaxError } from "./eval-syntax.cjs";
 import type { Source } from "./parse.cjs";
+import { capture, resolveAll, type Use } from "./resolve.cjs";
 import {
-  type Analysis, Binding, type BindingKind, CLASS, DEFAULT_EXPORT, FIELDS, homeName, IMPORT_META, keyName, NEW_TARGET,
-  privateFunctionName, Scope, THIS, Unit,
+  type Analysis, Binding, type BindingKind, CLASS, type Declare, DEFAULT_EXPORT, FIELDS, homeName, IMPORT_META, keyName, NEW_TARGET,
+  OBJECT, privateFunctionName, Scope, stringsName, THIS, Unit, type View,
 } from "./scopes.cjs";
-import {
-  hasUseStrict, instanceMembers, isConstructor, isInClass, isMethod, isStatic, isTarget, namesIn, parentOf, roleOf,
-} from "./syntax.cjs";
+import { destinationOf, isInTheWay, rebuild } from "./surroundings.cjs";
+import { hasUseStrict, instanceMembers, isConstructor, isInClass, isMethod, isStatic, namesIn, parentOf, roleOf } from "./syntax.cjs";
 
 const { SyntaxKind } = ts;
 
-interface Use {
-  readonly name: string;
-  readonly node: ts.Node;
-  readonly scope: Scope;
-}
-
-export function analyse(source: Source, given: readonly string[]): Analysis {
-  return new Analyser(source, given);
+export function analyse(source: Source, request: CompileRequest): Analysis {
+  return new Analyser(source, request);
 }
 
 class Analyser implements Analysis {
   readonly top: Unit;
+  readonly outer: readonly Binding[] | undefined;
+  readonly templates: ts.TaggedTemplateExpression[] = [];
   readonly scopes = new Map<ts.Node, Scope>();
   readonly units = new Map<ts.Node, Unit>();
   readonly initialisers = new Map<ts.Node, Unit>();
   readonly blockFunctions = new Map<ts.Node, Binding>();
-  readonly free = new Set<string>();
+  readonly free: ReadonlySet<string>;
+  readonly views: ReadonlyMap<ts.Node, View>;
   private readonly uses: Use[] = [];
   private readonly sloppyFunctions: [ts.FunctionDeclaration, Scope][] = [];
   private bindingCount = 0;
 
-  constructor({ tree, isModule }: Source, given: readonly string[]) {
-    this.top = new Unit(undefined, isModule || hasUseStrict(tree.statements), true);
-    this.declareOwn(this.top);
+  constructor({ tree, isModule }: Source, { given, surroundings }: CompileRequest) {
+    const declare: Declare = this.declare.bind(this);
+    const strict = isModule || hasUseStrict(tree.statements);
+    if (surroundings) ({ top: this.top, outer: this.outer } = rebuild(surroundings, strict, declare));
+    else this.top = new Unit(undefined, strict, true);
+    if (isModule) this.top.context = "global";
+    if (!surroundings?.scopes.length) this.declareOwn(this.top);
     for (const statement of tree.statements) this.visit(statement, this.top.body);
-    for (const name of [...given, IMPORT_META]) {
+    if (!surroundings) this.declareGiven([...given, IMPORT_META], isModule);
+    for (const [declaration, scope] of this.sloppyFunctions) this.hoistOutOfBlock(declaration, scope);
+    ({ free: this.free, views: this.views } = resolveAll(this.uses, this.units.values(), declare));
+  }
+
+  private declareGiven(names: readonly string[], isModule: boolean): void {
+    for (const name of names) {
       // As with a parameter, `var exports` is the given variable while `const exports` or a function hides it.
       const own = this.top.body.bindings.get(name);
       if (own && (own.kind !== "var" || own.declaredAsFunction)) continue;
@@ -45,9 +54,6 @@ class Analyser implements Analysis {
       binding.readyFrom = isModule ? Infinity : -1;
       binding.used = binding.assigned = own !== undefined;
     }
-    for (const [declaration, scope] of this.sloppyFunctions) this.hoistOutOfBlock(declaration, scope);
-    for (const use of this.uses) this.resolve(use);
-    for (const unit of this.units.values()) findAliases(unit);
   }
 
   private declare(scope: Scope, name: string, kind: BindingKind): Binding {
@@ -66,6 +72,13 @@ class Analyser implements Analysis {
     return binding;
   }
 
+  private leak({ unit }: Scope, name: string, declaration?: ts.FunctionDeclaration): void {
+    const destination = destinationOf(name, unit);
+    if (isInTheWay(destination)) throw new EvalSyntaxError(`Identifier '${name}' has already been declared`);
+    if (destination) capture(destination, unit.body);
+    unit.leaks!.names.set(name, declaration ?? unit.leaks!.names.get(name));
+  }
+
   private declareLexical(scope: Scope, name: string, kind: BindingKind, node: ts.Node, readyFrom = node.end): void {
     const binding = this.declare(scope, name, kind);
     binding.declaration = node;
@@ -78,29 +91,18 @@ class Analyser implements Analysis {
     const name = declaration.name!.text;
     for (let scope = block.parent; scope?.unit === block.unit; scope = scope.parent) {
       const other = scope.bindings.get(name);
-      if (other && (other.kind !== "var" || scope === block.unit.parameters)) return;
+      if (other && ((other.kind !== "var" && other.kind !== "caught") || scope === block.unit.parameters)) return;
     }
+    const { leaks } = block.unit;
+    if (leaks && isInTheWay(destinationOf(name, block.unit))) return;
     block.bindings.get(name)!.used = true;
-    this.blockFunctions.set(declaration, this.declareVar(block, name));
+    if (!leaks) return void this.blockFunctions.set(declaration, this.declareVar(block, name));
+    this.leak(block, name);
+    leaks.blockFunctions.add(declaration);
   }
 
   private use(name: string, node: ts.Node, scope: Scope): void {
     this.uses.push({ name, node, scope });
-  }
-
-  private resolve({ name, node, scope }: Use): void {
-    const binding = scope.lookup(name);
-    if (!binding || binding.kind === "given") this.free.add(name);
-    if (!binding) return;
-    binding.used = true;
-    binding.assigned ||= ts.isIdentifier(node) && isTarget(node);
-    binding.boxed ||= binding.needsCheck(node.end, scope);
-    if (name === "arguments" && !isPlainRead(node)) binding.scope.unit.argumentsEscape = true;
-    if (binding.scope.isTop) return;
-    for (let unit = scope.unit; unit !== binding.scope.unit; unit = unit.parent!) {
-      unit.captures.add(binding);
-      binding.boxed = true;
-    }
   }
 
   private open(node: ts.Node, parent: Scope): Scope {
@@ -124,6 +126,8 @@ class Analyser implements Analysis {
     }
     if (ts.isFunctionLike(node)) return this.visitFunction(node as ts.FunctionLikeDeclaration, scope);
     if (ts.isClassLike(node)) return this.visitClass(node, scope);
+    if (ts.isWithStatement(node)) return this.visitWith(node, scope);
+    if (this.outer && ts.isTaggedTemplateExpression(node)) this.visitEvaluatedTemplate(node, scope);
     if (ts.isVariableDeclaration(node)) this.visitDeclaration(node, scope);
     if (ts.isImportDeclaration(node)) return this.visitImport(node, scope);
     if (ts.isExportDeclaration(node)) return;
@@ -136,6 +140,20 @@ class Analyser implements Analysis {
       this.declare(scope, `${homeName(false)}${node.pos}`, "const");
     }
     this.visitChildren(node, opensScope(node) ? this.open(node, scope) : scope);
+  }
+
+  private visitWith(node: ts.WithStatement, outer: Scope): void {
+    this.visit(node.expression, outer);
+    const scope = this.open(node, outer);
+    scope.objectRole = "with";
+    this.declare(scope, OBJECT, "const");
+    this.visit(node.statement, scope);
+  }
+
+  private visitEvaluatedTemplate(node: ts.TaggedTemplateExpression, scope: Scope): void {
+    this.templates.push(node);
+    this.declare(this.top.parameters, stringsName(node), "const");
+    this.use(stringsName(node), node, scope);
   }
 
   private usePrivate(node: ts.PrivateIdentifier, scope: Scope): void {
@@ -156,18 +174,21 @@ class Analyser implements Analysis {
     const { parent } = node;
     const loop = ts.isForInStatement(parent.parent) || ts.isForOfStatement(parent.parent) ? parent.parent : undefined;
     for (const name of namesIn(node.name)) {
-      if (ts.isCatchClause(parent)) this.declareLexical(scope, name, ts.isIdentifier(node.name) ? "var" : "let", node);
-      else if (!(parent.flags & ts.NodeFlags.BlockScoped)) this.declareVar(scope, name).declaration ??= node;
-      else {
+      if (ts.isCatchClause(parent)) this.declareLexical(scope, name, ts.isIdentifier(node.name) ? "caught" : "let", node);
+      else if (parent.flags & ts.NodeFlags.BlockScoped) {
         const readyFrom = (loop?.initializer === parent ? loop.expression : node).end + 1;
         this.declareLexical(scope, name, parent.flags & ts.NodeFlags.Const ? "const" : "let", node, readyFrom);
-      }
+      } else if (scope.unit.leaks) {
+        this.leak(scope, name);
+        this.use(name, node, scope);
+      } else this.declareVar(scope, name).declaration ??= node;
     }
     if (ts.isIdentifier(node.name) && parent.flags & ts.NodeFlags.Const && node.initializer && ts.isFunctionLike(node.initializer)) {
       scope.lookup(node.name.text)!.declaredAsFunction = true;
     }
     // `var x = 1` inside `catch (x)` assigns to the caught variable.
-    if (ts.isIdentifier(node.name) && !(parent.flags & ts.NodeFlags.BlockScoped)) scope.lookup(node.name.text)!.assigned = true;
+    const assigned = ts.isIdentifier(node.name) && !(parent.flags & ts.NodeFlags.BlockScoped) && scope.lookup(node.name.text);
+    if (assigned) assigned.assigned = true;
   }
 
   private visitImport({ importClause }: ts.ImportDeclaration, scope: Scope): void {
@@ -179,13 +200,15 @@ class Analyser implements Analysis {
   private visitFunctionDeclaration(node: ts.FunctionDeclaration, outer: Scope): void {
     const name = node.name?.text ?? DEFAULT_EXPORT;
     const scope = ts.isIfStatement(node.parent) ? this.open(node, outer) : outer;
-    if (scope === scope.unit.body && !scope.unit.parameters.bindings.has(name)) this.declare(scope, name, "var").declaredAsFunction = true;
+    const isLeaked = scope === scope.unit.body && scope.unit.leaks;
+    if (isLeaked) this.leak(scope, name, node);
+    else if (scope === scope.unit.body && !scope.unit.parameters.bindings.has(name)) this.declare(scope, name, "var").declaredAsFunction = true;
     else if (scope === scope.unit.body) this.declareVar(scope, name);
     else {
       this.declare(scope, name, "let");
       if (!scope.unit.strict && !node.asteriskToken && !node.modifiers) this.sloppyFunctions.push([node, scope]);
     }
-    scope.functions.push(node);
+    if (!isLeaked) scope.functions.push(node);
     this.visitFunction(node, scope);
     this.units.get(node)!.hoisted = true;
   }
@@ -202,6 +225,7 @@ class Analyser implements Analysis {
         unit.parameters.bindings.get(name)!.declaration = parameter;
       }
     }
+    unit.context = ts.isArrowFunction(node) ? outer.unit.context : contextOf(node);
     if (ts.isArrowFunction(node)) unit.home = outer.unit.home;
     else {
       this.declareOwn(unit);
@@ -224,6 +248,7 @@ class Analyser implements Analysis {
   private classUnit(scope: Scope, node: ts.Node, forStatic: boolean): Unit {
     const unit = new Unit(scope, true);
     unit.home = homeName(forStatic);
+    unit.context = ts.isClassStaticBlockDeclaration(node) ? "static block" : "field";
     this.declareOwn(unit);
     this.use(THIS, node, unit.body);
     return unit;
@@ -248,7 +273,8 @@ class Analyser implements Analysis {
       if (parentOf(node)) for (const name of [CLASS, "arguments"]) this.use(name, node, unit.body);
     }
     const perInstance = instanceMembers(node);
-    if (perInstance.length > 0) this.initialisers.set(node, this.classUnit(scope, node, false));
+    scope.hasFields = perInstance.length > 0;
+    if (scope.hasFields) this.initialisers.set(node, this.classUnit(scope, node, false));
     for (const member of node.members) {
       const isCode = ts.isPropertyDeclaration(member) || ts.isClassStaticBlockDeclaration(member);
       if (isCode && isStatic(member)) this.units.set(member, this.classUnit(scope, member, true));
@@ -270,15 +296,9 @@ class Analyser implements Analysis {
   }
 }
 
-/** In sloppy code `arguments[i]` and a parameter are one variable. That shows only if either is written to. */
-function findAliases(unit: Unit): void {
-  const list = unit.parameters.bindings.get("arguments");
-  if (unit.strict || !unit.simpleParameters || !list?.used || list.kind !== "var") return;
-  for (const binding of unit.parameters.bindings.values()) {
-    if (binding.kind !== "let" || !(binding.assigned || unit.argumentsEscape)) continue;
-    binding.boxed = true;
-    unit.aliased.add(binding);
-  }
+function contextOf(node: ts.FunctionLikeDeclaration): Context {
+  if (isConstructor(node) && parentOf(node.parent)) return "derived constructor";
+  return isMethod(node) || ts.isConstructorDeclaration(node) ? "method" : "function";
 }
 
 function opensScope(node: ts.Node): boolean {
@@ -290,11 +310,4 @@ function opensScope(node: ts.Node): boolean {
 function isVariableUse(node: ts.Identifier): boolean {
   const parent = node.parent as ts.Node & { name?: ts.Node; propertyName?: ts.Node; label?: ts.Node };
   return ts.isShorthandPropertyAssignment(parent) || (parent.name !== node && parent.propertyName !== node && parent.label !== node);
-}
-
-/** `arguments.length`, `arguments[i]` and `...arguments` cannot write to a parameter. */
-function isPlainRead(node: ts.Node): boolean {
-  const { parent } = node;
-  const isMember = (ts.isPropertyAccessExpression(parent) || ts.isElementAccessExpression(parent)) && parent.expression === node;
-  return (isMember || ts.isSpreadElement(parent)) && !isTarget(parent);
 }

@@ -31,6 +31,8 @@ export class Builder {
   exits: Exit[] = [];
   /** Variables that keep their value once they have one, and so need no copy. */
   readonly stable = new Set<Code>();
+  /** In the text of an `eval`, the variable for the value of the last statement that had one. */
+  completion: Code | undefined;
   private temporaries = 0;
   private labels = 0;
 
@@ -199,11 +201,6 @@ export class Builder {
     cleanup(`${way}===1`);
     continuations.forEach((next, index) => this.branch(`${way}===${index + 1}`, () => next(value)));
   }
-}
-
-/** Code that ends the check with a refusal when it is reached. Code that is never reached does no harm. */
-export function unsupported(builder: Builder, node: ts.Node, feature: "with" | "eval"): Code {
-  return `${builder.at(node)}$unsupported("${feature}")`;
 }
 
 export const tokenText = (kind: ts.SyntaxKind): string => ts.tokenToString(kind)!;

@@ -1,15 +1,17 @@
 /** Calls, `new`, `super()` and optional chains. Every call is a site, since any callee may draw. */
 import { ts } from "ts-morph";
 import { lowerImport } from "./awaits.cjs";
-import { type Builder, unsupported } from "./builder.cjs";
+import type { Builder } from "./builder.cjs";
 import { initialiseFields } from "./classes.cjs";
+import { emitEval } from "./evaluation.cjs";
 import { lowerExpression } from "./expressions.cjs";
 import { lowerElements } from "./literals.cjs";
+import { calleeFromHolder, mayBeProperty } from "./object-scopes.cjs";
 import { type Code, offsetMark, quote, UNDEFINED } from "./ops.cjs";
 import { isMember, isSuper, lowerReceiver, type Member, readMember } from "./references.cjs";
-import { CLASS, NEW_TARGET, THIS } from "./scopes.cjs";
+import { CLASS, NEW_TARGET, stringsName, THIS } from "./scopes.cjs";
 import { unwrap } from "./syntax.cjs";
-import { readVariable, slotOf } from "./variables.cjs";
+import { readDeclared, readVariable, slotOf } from "./variables.cjs";
 
 type Link = Member | ts.CallExpression;
 /** Lowers the object of a member in a chain. */
@@ -61,6 +63,7 @@ function lowerObject(builder: Builder, node: Member, skip: Skip): Code {
 
 function lowerCallee(builder: Builder, written: ts.Expression, skip: Skip): Callee {
   const node = unwrap(written);
+  if (ts.isIdentifier(node) && mayBeProperty(builder, node.text)) return calleeFromHolder(builder, node.text, node, readDeclared(builder, node.text, node));
   if (!isMember(node)) {
     return { value: lowerInChain(builder, written, skip), isOwn: ts.isIdentifier(node) && builder.scope.lookup(node.text)?.holdsFunction };
   }
@@ -104,7 +107,8 @@ export function emitCall(builder: Builder, offset: number, callee: Callee, name:
   return builder.site("call", call, offset);
 }
 
-const COMMON_MATH = /^(random|floor|ceil|round|trunc|abs|min|max|sign|pow|sqrt|log|exp)$/;
+const COMMON_MATH = ["random", "floor", "ceil", "round", "trunc", "abs", "min", "max", "sign", "pow", "sqrt", "log", "exp"] as const;
+export type CommonMath = typeof COMMON_MATH;
 
 /**
  * Draws so often stand inside `Math.floor(…)` that it pays to look such a function up after its arguments, and not
@@ -113,15 +117,14 @@ const COMMON_MATH = /^(random|floor|ceil|round|trunc|abs|min|max|sign|pow|sqrt|l
 function isMathFunction(builder: Builder, node: ts.CallExpression): boolean {
   const callee = node.expression;
   return !ts.isOptionalChain(node) && ts.isPropertyAccessExpression(callee) && ts.isIdentifier(callee.expression)
-    && callee.expression.text === "Math" && !builder.scope.lookup("Math") && COMMON_MATH.test(callee.name.text);
+    && callee.expression.text === "Math" && !builder.scope.lookup("Math") && !mayBeProperty(builder, "Math")
+    && COMMON_MATH.some((name) => name === callee.name.text);
 }
 
 function lowerCall(builder: Builder, node: ts.CallExpression, skip: Skip): Code {
   const { expression } = node;
   if (expression.kind === ts.SyntaxKind.ImportKeyword) return lowerImport(builder, node);
   if (expression.kind === ts.SyntaxKind.SuperKeyword) return lowerSuperCall(builder, node, () => lowerElements(builder, node.arguments));
-  const inner = unwrap(expression);
-  if (ts.isIdentifier(inner) && inner.text === "eval" && !builder.scope.lookup("eval")) return unsupported(builder, node, "eval");
   if (isMathFunction(builder, node)) {
     const values = lowerElements(builder, node.arguments);
     const { text } = (expression as ts.PropertyAccessExpression).name;
@@ -129,8 +132,11 @@ function lowerCall(builder: Builder, node: ts.CallExpression, skip: Skip): Code 
     return builder.site("call", `($callee=${target})${builder.at(node)}(${values.join(",")})`, builder.offsetOf(node));
   }
   const callee = lowerCallee(builder, expression, skip);
-  const [value, ...values] = lowerElements(builder, node.arguments, node.questionDotToken ? skip(callee.value) : callee.value);
-  return emitCall(builder, offsetOfCall(builder, node, expression), { ...callee, value }, describe(expression), values);
+  const view = builder.output.analysis.views.get(node);
+  const first = node.questionDotToken ? skip(callee.value) : view ? builder.hold(callee.value) : callee.value;
+  const [value, ...values] = lowerElements(builder, node.arguments, first);
+  const call = (): Code => emitCall(builder, offsetOfCall(builder, node, expression), { ...callee, value }, describe(expression), values);
+  return view ? emitEval(builder, node, view, value, values, call) : call();
 }
 
 export function lowerNew(builder: Builder, node: ts.NewExpression): Code {
@@ -151,16 +157,22 @@ export function lowerSuperCall(builder: Builder, node: ts.Node, lowerArguments: 
   return instance;
 }
 
-export function lowerTaggedTemplate(builder: Builder, node: ts.TaggedTemplateExpression): Code {
+const spansOf = ({ template }: ts.TaggedTemplateExpression): readonly ts.TemplateSpan[] => (ts.isTemplateExpression(template) ? template.templateSpans : []);
+
+/** Two arguments: the cooked strings and the raw ones. */
+export function stringsOf(node: ts.TaggedTemplateExpression): Code {
   const { template } = node;
-  const spans = ts.isTemplateExpression(template) ? template.templateSpans : [];
-  const parts = [ts.isTemplateExpression(template) ? template.head : template, ...spans.map((span) => span.literal)];
+  const parts = [ts.isTemplateExpression(template) ? template.head : template, ...spansOf(node).map((span) => span.literal)];
   const cooked = parts.map((part) => (hasInvalidEscape(part) ? UNDEFINED : quote(part.text)));
-  const { hoisted } = builder.output;
-  const strings = `$strings${hoisted.length}`;
-  hoisted.push(`const ${strings}=$template([${cooked.join(",")}],[${parts.map((part) => quote(part.rawText!)).join(",")}]);`);
+  return `[${cooked.join(",")}],[${parts.map((part) => quote(part.rawText!.replace(/\r\n?/g, "\n"))).join(",")}]`;
+}
+
+export function lowerTaggedTemplate(builder: Builder, node: ts.TaggedTemplateExpression): Code {
+  const { hoisted, analysis } = builder.output;
+  const strings = analysis.outer ? readVariable(builder, stringsName(node), node) : `$strings${hoisted.length}`;
+  if (!analysis.outer) hoisted.push(`const ${strings}=$template(${stringsOf(node)});`);
   const callee = lowerCallee(builder, node.tag, noSkip);
-  const [value, ...values] = lowerElements(builder, spans.map((span) => span.expression), callee.value);
+  const [value, ...values] = lowerElements(builder, spansOf(node).map((span) => span.expression), callee.value);
   return emitCall(builder, builder.offsetOf(node), { ...callee, value }, describe(node.tag), [strings, ...values]);
 }
 

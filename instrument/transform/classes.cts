@@ -74,9 +74,8 @@ function lowerDerivedBody(builder: Builder, node: ts.Node, written: ts.Construct
 
 /** Runs the field initialisers of the class around `node` on a new instance. */
 export function initialiseFields(builder: Builder, node: ts.Node, instance: Code): void {
-  const fields = builder.scope.lookup(FIELDS)!;
-  const hasAny = [...builder.output.analysis.initialisers.values()].some((unit) => unit.parameters.parent === fields.scope);
-  if (hasAny) builder.site("call", `$call($callee=${valueOf(builder, fields)},${instance})`, builder.offsetOf(node));
+  const fields = builder.scope.lookup(FIELDS);
+  if (fields?.scope.hasFields) builder.site("call", `$call($callee=${valueOf(builder, fields)},${instance})`, builder.offsetOf(node));
 }
 
 function defineMember(builder: Builder, member: ts.ClassElement, target: Code): void {

@@ -7,6 +7,7 @@ import { emitPause } from "./awaits.cjs";
 import { Builder, type ModuleOutput } from "./builder.cjs";
 import { lowerExpression } from "./expressions.cjs";
 import { emitYield } from "./generators.cjs";
+import { createVariablesObject } from "./object-scopes.cjs";
 import { type Code, local, quote, UNDEFINED } from "./ops.cjs";
 import { bindingIdOf } from "./names.cjs";
 import { bind } from "./patterns.cjs";
@@ -62,6 +63,7 @@ export function lowerBody(builder: Builder, body: ts.ConciseBody): void {
 export function emitFunction(output: ModuleOutput, unit: Unit, spec: FunctionSpec): Code {
   const builder = new Builder(output, unit);
   createCells(builder, unit.parameters);
+  createVariablesObject(builder, unit.parameters);
   const prologue = copyNativeValues(builder, spec);
   spec.prepare?.(builder);
   if (spec.isAsync && spec.form !== "generator") emitPause(builder, "$startTask", UNDEFINED, spec.node);
@@ -143,8 +145,9 @@ function bindParameters(builder: Builder, parameters: readonly ts.ParameterDecla
 function enterBody(builder: Builder): void {
   const { body, parameters } = builder.unit;
   builder.scope = body;
+  if (!body.isTop) createCells(builder, body);
+  createVariablesObject(builder, body);
   if (body.isTop) return;
-  createCells(builder, body);
   for (const binding of body.bindings.values()) {
     const parameter = binding.kind === "var" ? parameters.bindings.get(binding.name) : undefined;
     if (parameter) initialise(builder, binding, valueOf(builder, parameter));

@@ -2,6 +2,7 @@
 import type { CompiledModule } from "../compiled.js";
 import { hasTopLevelAwait } from "./awaits.cjs";
 import { Builder, type ModuleOutput } from "./builder.cjs";
+import { lowerEvaluated } from "./evaluation.cjs";
 import { emitFunction } from "./functions.cjs";
 import { findLinkage, isClocked } from "./linkage.cjs";
 import { namesOf } from "./names.cjs";
@@ -22,15 +23,16 @@ export function lowerModule(source: Source, analysis: Analysis): CompiledModule 
   const { tree } = source;
   const linkage = findLinkage(source, top.body);
   const awaits = source.isModule && hasTopLevelAwait(tree);
-  const body = emitFunction(output, top, { name: "", form: "method", isAsync: awaits, parameters: [], node: tree, body: (builder) => lowerStatements(builder, tree.statements) });
+  const body = analysis.outer ? lowerEvaluated(output, analysis.outer)
+    : emitFunction(output, top, { name: "", form: "method", isAsync: awaits, parameters: [], node: tree, body: (builder) => lowerStatements(builder, tree.statements) });
 
   // Top-level functions are made apart from the body, so that modules which import each other can call them.
   const hoister = new Builder(output, top);
   hoister.scope = top.body;
-  hoistFunctions(hoister);
+  if (top.body.isTop) hoistFunctions(hoister);
   const hoisting = printFunction(hoister.ops, { supplied: [], constructs: false, firstSite: 0 }).entry;
 
-  const bindings = [...top.body.bindings.values()];
+  const bindings = top.body.isTop ? [...top.body.bindings.values()] : [];
   const own = bindings.filter(({ kind }) => kind !== "import" && kind !== "given");
   const linked = bindings.filter(({ kind, used }) => kind === "import" || (kind === "given" && used));
   const code = [

@@ -3,6 +3,7 @@ import { ts } from "ts-morph";
 import { type Builder, tokenText } from "./builder.cjs";
 import { lowerChain } from "./calls.cjs";
 import { lowerEffect, lowerExpression, lowerNamed } from "./expressions.cjs";
+import { byHolder, propertyOf } from "./object-scopes.cjs";
 import { type Code, type Op, quote } from "./ops.cjs";
 import { lowerPatternAssignment } from "./patterns.cjs";
 import { isMember, isSuper, lowerKey, lowerReference } from "./references.cjs";
@@ -142,13 +143,16 @@ export function lowerUnary(builder: Builder, node: ts.PrefixUnaryExpression | ts
 export function lowerTypeOf(builder: Builder, node: ts.TypeOfExpression): Code {
   const operand = unwrap(node.expression);
   const isGlobal = ts.isIdentifier(operand) && !builder.scope.lookup(operand.text);
-  return `$typeOf(${isGlobal ? `$global[${quote(operand.text)}]` : lowerExpression(builder, operand)})`;
+  if (!isGlobal) return `$typeOf(${lowerExpression(builder, operand)})`;
+  const read = propertyOf(operand.text);
+  return `$typeOf(${byHolder(builder, operand.text, operand, read, read("$global"))})`;
 }
 
 export function lowerDelete(builder: Builder, node: ts.DeleteExpression): Code {
   const operand = unwrap(node.expression);
   if (ts.isIdentifier(operand)) {
-    return builder.scope.lookup(operand.text) ? "false" : `(delete $writeNamed($global)[${quote(operand.text)}])`;
+    const remove = (object: Code): Code => `(delete $writeNamed(${object})[${quote(operand.text)}])`;
+    return byHolder(builder, operand.text, operand, remove, builder.scope.lookup(operand.text) ? "false" : remove("$global"));
   }
   if (!isMember(operand)) {
     lowerEffect(builder, operand);

@@ -3,6 +3,8 @@ import { Script } from "node:vm";
 import { LEAST_UPPER_BOUND, originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { ts } from "ts-morph";
 import type { ClassOptions, CompileRequest, Position } from "../compiled.js";
+import { checkEvalSyntax } from "./eval-syntax.cjs";
+import { hasUseStrict } from "./syntax.cjs";
 
 export const MAX_NESTING = 2500;
 const FIX_SYNTAX = "Correct the syntax. Type errors do not stop a check, but syntax errors do.";
@@ -26,12 +28,13 @@ export interface Source {
   locate(offset: number): Position;
 }
 
-export function parse({ text, language, goal, classes }: CompileRequest): Source {
+export function parse({ text, language, goal, classes, surroundings }: CompileRequest): Source {
   const written = parseText(text, language === "typescript" ? "source.ts" : "source.js");
   const source = language === "typescript" ? stripTypes(written, classes) : { tree: written, locate: locatorOf(written) };
   const isModule = goal === "module" || ts.isExternalModule(source.tree);
   const parsed = { ...source, isModule, emitted: source.tree !== written };
-  checkEarlyErrors(parsed);
+  if (surroundings) checkEvalSyntax(text, surroundings, surroundings.strict || hasUseStrict(written.statements));
+  else checkEarlyErrors(parsed);
   checkUnderstood(parsed);
   return parsed;
 }

@@ -1,5 +1,6 @@
 /** Variables, the scopes that hold them, and the functions that capture them. */
 import type { ts } from "ts-morph";
+import type { Context, ObjectRole, Surroundings, VariableKind } from "../compiled.js";
 
 /**
  * Hidden variables. Treating `this`, `super` and the parts of a class as variables lets arrow functions
@@ -11,12 +12,15 @@ export const CLASS = "%class";
 export const FIELDS = "%fields";
 export const DEFAULT_EXPORT = "%default";
 export const IMPORT_META = "%meta";
+/** Holds the object of a scope that has one. */
+export const OBJECT = "%object";
 /** The object in whose prototype `super.x` looks. */
 export const homeName = (isStatic: boolean): string => (isStatic ? CLASS : "%home");
 export const keyName = (field: ts.Node): string => `%key${field.pos}`;
+export const stringsName = (template: ts.Node): string => `%strings${template.end}`;
 export const privateFunctionName = (name: string, role: "method" | "get" | "set"): string => `%${role}${name}`;
 
-export type BindingKind = "var" | "let" | "const" | "ownName" | "import" | "given";
+export type BindingKind = VariableKind | "import" | "given";
 
 export class Binding {
   declaration: ts.Node | undefined;
@@ -56,6 +60,10 @@ export class Scope {
   readonly bindings = new Map<string, Binding>();
   /** Declarations that take their value on entry. */
   readonly functions: ts.FunctionDeclaration[] = [];
+  /** Set if a name that is not among the bindings may be a property of the object in `OBJECT`. */
+  objectRole: ObjectRole | undefined;
+  /** Set for the scope of a class whose instances need initialising. */
+  hasFields = false;
 
   /** The variables of a top scope exist once per module, so closures need not capture them. */
   constructor(
@@ -66,6 +74,13 @@ export class Scope {
 
   lookup(name: string): Binding | undefined {
     return this.bindings.get(name) ?? this.parent?.lookup(name);
+  }
+
+  /** The variables whose objects must be asked for a name before `lookup` counts, innermost first. */
+  objectsBefore(name: string): Binding[] {
+    if (this.bindings.has(name) || name[0] === "%" || name[0] === "#") return [];
+    const outer = this.parent?.objectsBefore(name) ?? [];
+    return this.objectRole ? [this.bindings.get(OBJECT)!, ...outer] : outer;
   }
 }
 
@@ -78,6 +93,9 @@ export class Unit {
   hoisted = false;
   /** What `super.x` means here, if anything. */
   home: string | undefined;
+  context: Context = "function";
+  /** Set for the text of a sloppy `eval`, whose `var`s and functions belong to the code around it. */
+  leaks: Leaks | undefined;
   simpleParameters = true;
   /** Set if `arguments` is used in a way that could write to it. */
   argumentsEscape = false;
@@ -95,8 +113,30 @@ export class Unit {
   }
 }
 
+export interface Leaks {
+  /** In order of appearance. A name has a declaration if that gives it its first value. */
+  readonly names: Map<string, ts.FunctionDeclaration | undefined>;
+  /** Functions in blocks that also assign to one of these names. */
+  readonly blockFunctions: Set<ts.Node>;
+}
+
+/** What a direct `eval` sees, and the variables whose cells it is given. */
+export interface View {
+  readonly surroundings: Surroundings;
+  readonly bindings: readonly Binding[];
+}
+
+/** Adds a variable to a scope, unless it has one of that name. */
+export type Declare = (scope: Scope, name: string, kind: BindingKind) => Binding;
+
 export interface Analysis {
   readonly top: Unit;
+  /** For the text of an `eval`, the variables around it, in the order in which their cells are given. */
+  readonly outer: readonly Binding[] | undefined;
+  /** For the text of an `eval`, its tagged templates. Each evaluation has strings of its own. */
+  readonly templates: readonly ts.TaggedTemplateExpression[];
+  /** By the calls that may be a direct `eval`. */
+  readonly views: ReadonlyMap<ts.Node, View>;
   /** By the node that opens them. A class has its own scope; its key in `units` is its default constructor. */
   readonly scopes: ReadonlyMap<ts.Node, Scope>;
   readonly units: ReadonlyMap<ts.Node, Unit>;

@@ -1,14 +1,15 @@
 /** Statements other than loops. */
 import { ts } from "ts-morph";
 import { emitAwait, isInAsyncGenerator } from "./awaits.cjs";
-import { type Builder, unsupported } from "./builder.cjs";
+import type { Builder } from "./builder.cjs";
 import { lowerClass } from "./classes.cjs";
+import { writeLeaked } from "./evaluation.cjs";
 import { lowerEffect, lowerExpression, lowerNamed, unknownSyntax } from "./expressions.cjs";
 import { lowerLoop } from "./loops.cjs";
 import { lowerTest } from "./operators.cjs";
-import { UNDEFINED } from "./ops.cjs";
+import { type Code, UNDEFINED } from "./ops.cjs";
 import { bind, type Mode } from "./patterns.cjs";
-import { DEFAULT_EXPORT } from "./scopes.cjs";
+import { DEFAULT_EXPORT, OBJECT } from "./scopes.cjs";
 import { initialise, initialiseNamed, inScopeOf, valueOf } from "./variables.cjs";
 
 /** The name under which a loop or a `switch` answers to a bare `break`. */
@@ -20,7 +21,9 @@ export function lowerStatements(builder: Builder, statements: readonly ts.Statem
 
 export function lowerStatement(builder: Builder, node: ts.Statement, labels: readonly string[] = []): void {
   builder.statement(() => {
-    if (ts.isExpressionStatement(node)) lowerEffect(builder, node.expression);
+    if (builder.completion && hasValue(node)) clearCompletion(builder);
+    if (ts.isExpressionStatement(node) && builder.completion) builder.assign(builder.completion, lowerExpression(builder, node.expression));
+    else if (ts.isExpressionStatement(node)) lowerEffect(builder, node.expression);
     else if (ts.isVariableStatement(node)) lowerDeclarations(builder, node.declarationList);
     else if (ts.isReturnStatement(node)) lowerReturn(builder, node);
     else if (ts.isIfStatement(node)) lowerIf(builder, node);
@@ -34,9 +37,18 @@ export function lowerStatement(builder: Builder, node: ts.Statement, labels: rea
     else if (ts.isFunctionDeclaration(node)) lowerBlockFunction(builder, node);
     else if (ts.isClassDeclaration(node)) initialiseNamed(builder, node.name?.text ?? DEFAULT_EXPORT, lowerClass(builder, node, "default"));
     else if (ts.isExportAssignment(node)) initialiseNamed(builder, DEFAULT_EXPORT, lowerNamed(builder, node.expression, "default"));
-    else if (ts.isWithStatement(node)) builder.run(unsupported(builder, node, "with"));
+    else if (ts.isWithStatement(node)) lowerWith(builder, node);
     else if (!doesNothing(node)) throw unknownSyntax(builder, node);
   });
+}
+
+/** Whether a statement gives `eval` the value `undefined` if nothing in it gives another. */
+function hasValue(node: ts.Statement): boolean {
+  return ts.isIfStatement(node) || ts.isIterationStatement(node, false) || ts.isSwitchStatement(node) || ts.isTryStatement(node) || ts.isWithStatement(node);
+}
+
+function clearCompletion(builder: Builder): void {
+  if (builder.completion) builder.assign(builder.completion, UNDEFINED);
 }
 
 function doesNothing(node: ts.Statement): boolean {
@@ -70,9 +82,19 @@ function lowerIf(builder: Builder, { expression, thenStatement, elseStatement }:
   );
 }
 
+function lowerWith(builder: Builder, node: ts.WithStatement): void {
+  const object = builder.hold(`${builder.at(node)}$scopeObject(${lowerExpression(builder, node.expression)})`);
+  inScopeOf(builder, node, () => {
+    initialiseNamed(builder, OBJECT, object);
+    lowerStatement(builder, node.statement);
+  });
+}
+
 function lowerBlockFunction(builder: Builder, node: ts.FunctionDeclaration): void {
   const outer = builder.output.analysis.blockFunctions.get(node);
-  if (outer) inScopeOf(builder, node, () => initialise(builder, outer, valueOf(builder, builder.scope.lookup(outer.name)!)));
+  const value = (): Code => valueOf(builder, builder.scope.lookup(node.name!.text)!);
+  if (outer) inScopeOf(builder, node, () => initialise(builder, outer, value()));
+  else if (builder.unit.leaks?.blockFunctions.has(node)) inScopeOf(builder, node, () => writeLeaked(builder, node.name!.text, node, value()));
 }
 
 function lowerLabelled(builder: Builder, node: ts.LabeledStatement, names: readonly string[]): void {
@@ -114,9 +136,20 @@ function lowerTry(builder: Builder, { tryBlock, catchClause, finallyBlock }: ts.
     if (!catchClause) return attempt();
     builder.catching(attempt, (error) => inScopeOf(builder, catchClause, () => {
       if (catchClause.variableDeclaration) bind(builder, catchClause.variableDeclaration.name, "initialise", () => error);
+      clearCompletion(builder);
       lowerStatement(builder, catchClause.block);
     }));
   };
-  if (finallyBlock) builder.finally(attemptAndCatch, () => lowerStatement(builder, finallyBlock));
+  if (finallyBlock) builder.finally(attemptAndCatch, () => lowerFinally(builder, finallyBlock));
   else attemptAndCatch();
+}
+
+/** The value of a `finally` block counts only if it jumps out. */
+function lowerFinally(builder: Builder, block: ts.Block): void {
+  const { completion } = builder;
+  if (!completion) return lowerStatement(builder, block);
+  const before = builder.copy(completion);
+  clearCompletion(builder);
+  lowerStatement(builder, block);
+  builder.assign(completion, before);
 }

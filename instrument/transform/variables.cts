@@ -2,6 +2,7 @@
 import type { ts } from "ts-morph";
 import type { Builder } from "./builder.cjs";
 import { lowerFunction } from "./functions.cjs";
+import { byHolder, mayBeProperty, propertyOf, writeToHolder } from "./object-scopes.cjs";
 import { type Code, local, quote, UNDEFINED } from "./ops.cjs";
 import { type Binding, DEFAULT_EXPORT, type Scope, THIS } from "./scopes.cjs";
 
@@ -26,6 +27,11 @@ function checkedValueOf(builder: Builder, binding: Binding, node: ts.Node): Code
 }
 
 export function readVariable(builder: Builder, name: string, node: ts.Node): Code {
+  return byHolder(builder, name, node, propertyOf(name), readDeclared(builder, name, node));
+}
+
+/** Reads the variable or the global, without asking the objects of the scopes on the way. */
+export function readDeclared(builder: Builder, name: string, node: ts.Node): Code {
   const binding = builder.scope.lookup(name);
   if (binding) return checkedValueOf(builder, binding, node);
   if (name === "undefined") return UNDEFINED;
@@ -43,6 +49,11 @@ export function initialiseNamed(builder: Builder, name: string, value: Code): vo
 }
 
 export function writeVariable(builder: Builder, name: string, node: ts.Node, value: Code): void {
+  if (mayBeProperty(builder, name)) writeToHolder(builder, name, node, value, (held) => writeDeclared(builder, name, node, held));
+  else writeDeclared(builder, name, node, value);
+}
+
+function writeDeclared(builder: Builder, name: string, node: ts.Node, value: Code): void {
   const binding = builder.scope.lookup(name);
   if (!binding) return builder.run(`${builder.at(node)}$setGlobal(${quote(name)},${value},${builder.isStrict(node)})`);
   if (binding.needsCheck(node.end, builder.scope)) {

@@ -3,9 +3,8 @@ import { closure, UNSET } from "../code.js";
 import { view } from "../draws/bytes.js";
 import { chosenValues, save, saveChosen, saveConstruction, saveMany, saveTail, saveVoidTail } from "../frames.js";
 import { adopt } from "../heap/base.js";
-import { caught, enter, leave, resumed, thrown, tick } from "../machine.js";
+import { caught, enter, leave, machine, resumed, thrown, tick } from "../machine.js";
 import { lazyMath, method, nativeMath } from "../natives/math-calls.js";
-import { unsupported } from "../natives/refusals.js";
 import { callable, constructible } from "../natives/stand-ins.js";
 import { call, construct, copyOf, defineProperty, freeze, getPrototypeOf, globalObject } from "../primordials.js";
 import { toKey, toText } from "./conversions.js";
@@ -13,20 +12,31 @@ import { delegated, delegateMethod, makeGenerator, newGenerator, yielded } from 
 import * as iteration from "./iteration.js";
 import * as objects from "./objects.js";
 import * as operators from "./operators.js";
+import * as scopes from "./scopes.js";
 import { awaited, awaitedLast, fromPrelude, makeAsync, makeAsyncGenerator, startAsyncGenerator, startTask, yieldedAsync } from "./tasks.js";
 import * as writes from "./writes.js";
 
 const NativeRegExp = RegExp;
 
+function joined(cooked: unknown[], raw: string[]): readonly unknown[] {
+  defineProperty(cooked, "raw", { __proto__: null, value: freeze(raw) } as PropertyDescriptor);
+  return freeze(cooked);
+}
+
 /** The strings of a tagged template, which exist once per place in the source. */
 function template(cooked: unknown[], raw: string[]): readonly unknown[] {
-  defineProperty(cooked, "raw", { value: freeze(raw) });
-  adopt(freeze(cooked));
+  adopt(joined(cooked, raw));
   return cooked;
 }
 
+/** In the text of an `eval`, they exist once per evaluation. */
+function freshTemplate(cooked: unknown[], raw: string[]): readonly unknown[] {
+  machine.careful = true;
+  return joined(cooked, raw);
+}
+
 export const helpers = {
-  ...iteration, ...objects, ...operators, ...writes,
+  ...iteration, ...objects, ...operators, ...scopes, ...writes,
   UNSET, NO_CELLS: [], global: globalObject,
   call, callable, closure, construct, constructible, listOf: copyOf, prototypeOf: getPrototypeOf,
   caught, enter, leave, resumed, save, saveConstruction, saveMany, saveTail, saveVoidTail, thrown, tick,
@@ -34,6 +44,6 @@ export const helpers = {
   awaited, awaitedLast, fromPrelude, makeAsync, makeAsyncGenerator, startAsyncGenerator, startTask, yieldedAsync,
   lazyMath, method, nativeMath,
   chosenValues, saveChosen,
-  template, toKey, toText, unsupported, view,
+  freshTemplate, template, toKey, toText, view,
   regExp: (source: string, flags: string): RegExp => new NativeRegExp(source, flags),
 };

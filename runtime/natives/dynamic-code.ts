@@ -1,4 +1,4 @@
-/** `new Function`. Its code is instrumented like any other, so that its draws and writes are seen. */
+/** `new Function` and `eval`. Their code is instrumented like any other, so that its draws and writes are seen. */
 import { Cell } from "../code.js";
 import { generatorFunctionPrototype } from "../helpers/generators.js";
 import { asyncFunctionPrototype, asyncGeneratorFunctionPrototype } from "../helpers/tasks.js";
@@ -6,6 +6,7 @@ import { writeOddly } from "../helpers/writes.js";
 import { instantiate } from "../modules/instance.js";
 import { asLoader } from "../modules/intrinsics.js";
 import { type AnyFunction, apply, call, SafeMap, setPrototypeOf } from "../primordials.js";
+import { installEval } from "./eval.js";
 import { standIns } from "./stand-ins.js";
 
 const { toString } = Function.prototype;
@@ -18,6 +19,7 @@ function makerOf(text: string): AnyFunction {
 }
 
 export function installDynamicCode(): void {
+  installEval();
   for (const native of [Function.prototype, generatorFunctionPrototype, asyncFunctionPrototype, asyncGeneratorFunctionPrototype].map((each: object) => each.constructor as AnyFunction)) {
     standIns.set(native, function self(...parts: unknown[]): unknown {
       // The native constructor checks the syntax, and puts the parts together.

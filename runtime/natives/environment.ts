@@ -85,7 +85,6 @@ const SUBTLE = "decrypt deriveBits deriveKey digest encrypt exportKey generateKe
 
 const FORBIDDEN_GLOBALS: [Reason, string][] = [
   ["outside", "fetch WebSocket EventSource BroadcastChannel MessageChannel"],
-  ["code", "eval"],
 ];
 
 export function installEnvironment(entryFile: string): void {

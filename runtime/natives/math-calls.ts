@@ -1,9 +1,11 @@
 /** A short way for calls such as `Math.floor(x)`, whose stand-in is known as long as the function is the built-in one. */
+import type { CommonMath } from "../../instrument/transform/calls.cjs";
 import type { AnyFunction } from "../primordials.js";
 import { bindReceiver } from "./functions.js";
 import { callable } from "./stand-ins.js";
 
-const NAMES = ["random", "floor", "ceil", "round", "trunc", "abs", "min", "max", "sign", "pow", "sqrt", "log", "exp"] as const;
+/** The type holds this to the transform's list, which cannot be imported without loading the compiler. */
+const NAMES: CommonMath = ["random", "floor", "ceil", "round", "trunc", "abs", "min", "max", "sign", "pow", "sqrt", "log", "exp"];
 
 export const nativeMath: Record<string, AnyFunction> = {};
 export const lazyMath: Record<string, AnyFunction> = {};

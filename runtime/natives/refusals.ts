@@ -34,12 +34,3 @@ export function forbid(native: unknown, reason: Reason, what: string): void {
   refused.set(native, true);
   standIns.set(native, refusing(reason, what));
 }
-
-const FEATURES = {
-  eval: ["code", "eval()"],
-  with: ["code", "A with statement"],
-} as const;
-
-export function unsupported(feature: keyof typeof FEATURES): never {
-  refuseFor(FEATURES[feature][0], FEATURES[feature][1]);
-}

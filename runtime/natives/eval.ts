@@ -1,0 +1,51 @@
+/** `eval`. Its text is instrumented like any other, and the same text in the same surroundings is the same code, so states merge. */
+import type { Surroundings } from "../../instrument/compiled.js";
+import { IllegalText } from "../../instrument/index.js";
+import { helpers } from "../helpers/index.js";
+import { instantiate } from "../modules/instance.js";
+import { asLoader } from "../modules/intrinsics.js";
+import { type AnyFunction, apply, globalObject, SafeMap } from "../primordials.js";
+import { forward, replaceBuiltIn } from "./functions.js";
+
+const { parse, stringify } = JSON;
+const NativeSyntaxError = SyntaxError;
+const GLOBAL_SURROUNDINGS = stringify({ strict: false, context: "global", scopes: [] } satisfies Surroundings);
+
+/** A function from cells to the closure that runs a text, or else the message of that text's `SyntaxError`. */
+type Maker = AnyFunction | string;
+
+/** By surroundings, and then by text. */
+const makers = new SafeMap<string, Map<string, Maker>>();
+
+function makerOf(text: string, surroundings: string): Maker {
+  try {
+    return instantiate("eval", { text, language: "javascript", goal: "script", given: [], surroundings: parse(surroundings) as Surroundings }).body;
+  } catch (error) {
+    if (error instanceof IllegalText) return error.message;
+    throw error;
+  }
+}
+
+/** The function to call in the place of `eval(text)`. `surroundings` is JSON. */
+function evaluator(surroundings: string, cells: readonly unknown[], text?: unknown): AnyFunction {
+  if (typeof text !== "string") return () => text;
+  if (!makers.has(surroundings)) makers.set(surroundings, new SafeMap());
+  const byText = makers.get(surroundings)!;
+  if (!byText.has(text)) byText.set(text, asLoader(() => makerOf(text, surroundings)));
+  const maker = byText.get(text)!;
+  if (typeof maker === "string") throw new NativeSyntaxError(maker);
+  return apply(maker, undefined, cells) as AnyFunction;
+}
+
+const { eval: indirectEval } = {
+  eval(text: unknown): unknown {
+    return typeof text === "string" ? forward(indirectEval, evaluator(GLOBAL_SURROUNDINGS, [], text), globalObject, []) : text;
+  },
+};
+
+/** The real `eval` goes altogether, since as a setter or a Proxy trap it would be called with no stand-in. */
+export function installEval(): void {
+  replaceBuiltIn(globalThis, "eval", indirectEval);
+  // These need the loader, which needs the helpers.
+  Object.assign(helpers, { evaluator, isEval: (value: unknown): boolean => value === indirectEval });
+}
