@@ -9,6 +9,7 @@ import { suspend } from "./frames.js";
 import { withOriginalBuiltIns } from "./heap/base.js";
 import { problemWithCount, problemWithOptions, problemWithProbability, problemWithReward, problemWithWeights } from "./hook-arguments.js";
 import { abandon, type Choice, machine, restart } from "./machine.js";
+import { shelveElements } from "./natives/inherited-elements.js";
 import { refuse } from "./places.js";
 import { append, copyOf, isArray } from "./primordials.js";
 import { admitRareEvent, RareEvent } from "./rare.js";
@@ -20,7 +21,9 @@ function accept(problem: string | undefined): void {
 function gate(observed = !machine.clocked): boolean {
   if (machine.unwinding) abandon();
   if (observed) machine.watcher?.(false);
-  return machine.scheduler.gate(observed);
+  const suspends = machine.scheduler.gate(observed);
+  if (suspends) shelveElements();
+  return suspends;
 }
 
 /** Defines what a hook does after its gate, and returns a function that passes the gate and then does it. */

@@ -30,9 +30,25 @@ export const isObject = (value: unknown): value is object => (typeof value === "
 
 export const isIndex = (key: unknown): boolean => typeof key === "string" && `${+key >>> 0}` === key && key !== "4294967295";
 
+/**
+ * Set while the program may have given `Array.prototype` or `Object.prototype` an element, which every list inherits.
+ * So code that runs during a transition adds to a list with `append` or `put`, and reads a hole, or past the end,
+ * with `elementOf`.
+ */
+export const inheritance = { isExposed: false };
+
 export function append<T>(list: T[], item: T): void {
-  list[list.length] = item;
+  if (inheritance.isExposed) put(list, list.length, item);
+  else list[list.length] = item;
 }
+
+export function put<T>(list: T[], index: number, item: T): T {
+  if (inheritance.isExposed && index in list) defineData(list, index, item);
+  else list[index] = item;
+  return item;
+}
+
+export const elementOf = <T>(list: readonly T[], index: number): T | undefined => (inheritance.isExposed && !hasOwn(list, index) ? undefined : list[index]);
 
 export function copyOf<T>(list: ArrayLike<T>, from = 0): T[] {
   const copy: T[] = [];

@@ -15,6 +15,7 @@ import { installDynamicCode } from "./natives/dynamic-code.js";
 import { direct, installEnvironment } from "./natives/environment.js";
 import { installFunctions, replaceBuiltIn } from "./natives/functions.js";
 import { installImplicitUses } from "./natives/implicit.js";
+import { shelf } from "./natives/inherited-elements.js";
 import { installMathCalls } from "./natives/math-calls.js";
 import { installNumbers } from "./natives/numbers.js";
 import { installObjects } from "./natives/objects.js";
@@ -23,10 +24,10 @@ import { installTwins } from "./natives/twins.js";
 import { refuse, traceErrors } from "./places.js";
 import type * as Twins from "./prelude/callbacks.js";
 import type * as Loader from "./prelude/modules.js";
-import { isArray } from "./primordials.js";
+import { inheritance, isArray, put } from "./primordials.js";
 
 /** The prelude's imports all come from here, whichever file it names. */
-const PRELUDE_IMPORTS: Record<string, unknown> = { ...intrinsics, isArray };
+const PRELUDE_IMPORTS: Record<string, unknown> = { ...intrinsics, inheritance, isArray, put };
 
 /** A file of the prelude has nothing at its top level but functions. */
 function loadPrelude<T>(name: string): T {
@@ -61,7 +62,7 @@ function install(entryFile: string): typeof Loader {
 
   for (const prototype of iteratorPrototypes) nativePrototypes.set(prototype, true);
   for (const prototype of [Object.prototype, generatorPrototype, Object.getPrototypeOf(generatorPrototype) as object]) nativePrototypes.set(prototype, false);
-  adopt([globalThis, asyncParts, cryptoParts, UNSET, GENERATOR_STATE, PARAMETERS, generatorFunctionPrototype, sampleError, iteratorPrototypes, direct(PRELUDE_IMPORTS)], HOST);
+  adopt([globalThis, asyncParts, cryptoParts, UNSET, GENERATOR_STATE, PARAMETERS, generatorFunctionPrototype, sampleError, shelf, iteratorPrototypes, direct(PRELUDE_IMPORTS)], HOST);
 
   installTwins(loadPrelude<typeof Twins>("callbacks"));
   const loader = loadPrelude<typeof Loader>("modules");

@@ -6,6 +6,7 @@ import { exposeResult } from "./draws/exposure.js";
 import { clearStack } from "./frames.js";
 import { base, HOST, undo } from "./heap/base.js";
 import { beginRun, machine, type Scheduler } from "./machine.js";
+import { restoreElements, shelveElements } from "./natives/inherited-elements.js";
 import { Restart } from "./program.js";
 
 export const enum End {
@@ -36,6 +37,7 @@ function runProgram(): unknown {
 
 export function execute(scheduler: Scheduler, work: () => unknown = runProgram): End {
   beginRun(scheduler);
+  restoreElements();
   let end: End;
   try {
     machine.value = work();
@@ -44,6 +46,7 @@ export function execute(scheduler: Scheduler, work: () => unknown = runProgram):
     machine.value = error;
     end = machine.unwinding ? End.Abandoned : End.Threw;
   }
+  shelveElements();
   if (machine.failure || base.lost) rewind();
   return end;
 }

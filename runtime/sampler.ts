@@ -9,7 +9,7 @@ import type { LoadedProgram } from "./loading.js";
 import { abandon, type Choice, fail, machine, type Scheduler } from "./machine.js";
 import { ProgramModel } from "./model.js";
 import { currentPlaces, refusalAt } from "./places.js";
-import { floor, max } from "./primordials.js";
+import { append, floor, max, put } from "./primordials.js";
 import type { Story } from "./program.js";
 import { Rewards } from "./rewards.js";
 import { End, execute, rewind } from "./run.js";
@@ -102,7 +102,7 @@ export class Sampler implements Scheduler {
     let probability = 1;
     this.dropCheckpoint();
     this.onEntry = (entry, share): void => {
-      entries[entries.length] = entry;
+      append(entries, entry);
       probability *= share;
     };
     this.resume(hasEnded ? NEVER : this.passed, false);
@@ -129,7 +129,7 @@ export class Sampler implements Scheduler {
     if (machine.unwinding) abandon();
     if (this.at === this.logged) {
       if (choice.nondeterministic) this.stopAtChoice(choice);
-      this.log[this.logged++] = pieceAt(choice, this.guide.uniform());
+      put(this.log, this.logged++, pieceAt(choice, this.guide.uniform()));
     }
     const value = this.log[this.at++];
     this.onEntry?.({ code: choice.hook!.code, value, width: choice.width }, choice.nondeterministic ? 1 : choice.weight(value) / choice.weightFrom(0));
@@ -138,7 +138,7 @@ export class Sampler implements Scheduler {
 
   random(integer?: { readonly count: number }): number {
     if (machine.unwinding) abandon();
-    if (this.at === this.logged) this.log[this.logged++] = this.guide.uniform();
+    if (this.at === this.logged) put(this.log, this.logged++, this.guide.uniform());
     const value = this.log[this.at++];
     this.onEntry?.({ code: "r", value }, integer ? 1 / integer.count : 0);
     return value;
@@ -219,7 +219,7 @@ export class Sampler implements Scheduler {
   private settleChoice(gate: number): void {
     const state = this.saveAt(gate, !machine.clocked);
     const answer = this.guide.resolve(this.unfolder, state);
-    if (typeof answer === "number") this.log[this.logged++] = answer;
+    if (typeof answer === "number") put(this.log, this.logged++, answer);
     else this.objection = answer;
   }
 

@@ -12,6 +12,8 @@ export const WAY_OUT = "Make it inside the function, or pass the plain data that
 export const cannotCarry = (name: string, reason: string): string => `The function uses ${name}, which cannot be carried into the checker. It is ${reason}`;
 
 const refusal = (message: string, hint = WAY_OUT): string => `() => $tsjpf.refuse(${literalOf(message)}, ${literalOf(hint)})`;
+/** Only the variables that a function's text names are carried, and what it evaluates could name others. */
+const REFUSING_EVAL = `function eval() { (${refusal("eval() could use variables that were not carried into the checker", "Export the function from a module of its own, and name that: check(file, { entry })")})(); }`;
 const TRAPS = ["apply", "get", "set", "has", "ownKeys", "getPrototypeOf", "defineProperty", "deleteProperty", "getOwnPropertyDescriptor"];
 
 function refusingProxy(name: string, reason: string): string {
@@ -29,6 +31,7 @@ export class Printer {
   private lineCount = 1;
 
   constructor(private readonly heap: Heap) {
+    if (heap.root.all().some(({ members }) => members.some(({ written }) => /\beval\b/.test(written.text)))) this.print(REFUSING_EVAL);
     this.printScope(heap.root);
     this.printObjects();
   }

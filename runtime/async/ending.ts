@@ -4,7 +4,7 @@ import { defineSite, sites } from "../code.js";
 import { resumeAll, stack, startAt } from "../frames.js";
 import { machine } from "../machine.js";
 import { forward } from "../natives/functions.js";
-import { isObject } from "../primordials.js";
+import { isObject, put } from "../primordials.js";
 import { exportOf } from "./parts.js";
 import { isIdle } from "./queues.js";
 
@@ -29,6 +29,6 @@ export function runToEnd(): unknown {
   const result = resumeAll();
   if (machine.unwinding || concluded || (isIdle() && !mayBeThenable(result))) return result;
   startAt(LOOP);
-  stack.waiting[stack.waitingEnd++] = result;
+  put(stack.waiting, stack.waitingEnd++, result);
   return resumeAll();
 }

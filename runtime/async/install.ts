@@ -56,7 +56,7 @@ function installTimers(): void {
   for (const native of [setTimeout, setInterval, setImmediate, queueMicrotask]) schedulers.set(native, true);
   // A proxy without a trap calls its target natively.
   standIns.set(Proxy, wrap(callable(Proxy), (_, values) => {
-    if (typeof values[0] === "function" && schedulers.has(values[0])) values[0] = callable(values[0]);
+    if (values.length > 0 && typeof values[0] === "function" && schedulers.has(values[0])) values[0] = callable(values[0]);
   }));
 }
 

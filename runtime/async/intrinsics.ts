@@ -8,13 +8,14 @@ import { gated, pick } from "../hooks.js";
 import { abandon, type Choice, machine, restart } from "../machine.js";
 import { refuseFor } from "../natives/refusals.js";
 import { placeOfSite } from "../places.js";
-import { create, getOwnPropertyDescriptor, getPrototypeOf, isObject, uncurry } from "../primordials.js";
+import { create, getOwnPropertyDescriptor, getPrototypeOf, isObject, put, uncurry } from "../primordials.js";
 import type { PromiseState } from "./queues.js";
 
 export { isConstructor } from "../helpers/objects.js";
 export { GENERATOR_QUEUE, resumeFrame } from "../helpers/tasks.js";
 export { invoke } from "../natives/functions.js";
 export { refuseFor } from "../natives/refusals.js";
+export { elementOf } from "../primordials.js";
 export { elapsed, passTime } from "./clock.js";
 export { conclude } from "./ending.js";
 export { immediates, jobs, paused, ticks, timers, unhandled } from "./queues.js";
@@ -59,8 +60,8 @@ export function nativeDOMException(): NonNullable<typeof NativeDOMException> {
 
 export function insert<T>(list: T[], item: T, index = list.length): void {
   touch(list);
-  for (let i = list.length; i > index; i--) list[i] = list[i - 1];
-  list[index] = item;
+  for (let i = list.length; i > index; i--) put(list, i, list[i - 1]);
+  put(list, index, item);
 }
 
 export function removeAt<T>(list: T[], index: number): T {

@@ -4,7 +4,7 @@
  */
 import { toPrimitive } from "../helpers/conversions.js";
 import { refuse } from "../places.js";
-import { abs, isFinite, isInteger as isWhole, isObject, max, min, NativeTypeError, toNumber } from "../primordials.js";
+import { abs, append, isFinite, isInteger as isWhole, isObject, max, min, NativeTypeError, toNumber } from "../primordials.js";
 import { CurveName } from "./curves.js";
 import {
   Draw, forEachVariable, isDiscrete, isDraw, linearOf, operate, Operator, type Real, sourceOf, type Variable, withLinear,
@@ -54,7 +54,7 @@ function mentionsTwice(draw: Draw): boolean {
   let twice = false;
   forEachVariable(draw, (variable) => {
     for (let i = 0; i < seen.length; i++) twice ||= seen[i] === variable;
-    seen[seen.length] = variable;
+    append(seen, variable);
   });
   return twice;
 }

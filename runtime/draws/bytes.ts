@@ -8,13 +8,14 @@ import { bufferOf } from "../heap/kinds.js";
 import { privatesOf, resetPrivates } from "../heap/privates.js";
 import { machine } from "../machine.js";
 import { refuse } from "../places.js";
-import { arrayPrototype, floor, get, isView, iteratorSymbol, NativeArray, toNumber } from "../primordials.js";
+import { apply, arrayPrototype, floor, get, isView, iteratorSymbol, NativeArray, toNumber } from "../primordials.js";
 import { add, multiply, settled } from "./arithmetic.js";
 import { type Draw, type Real, SEED_HINT, sourceOf, Variable } from "./draw.js";
 import { floorOf, lazyFloor } from "./integers.js";
 import { UNIT } from "./range.js";
 import { floorModulo, quotientOf, shifted } from "./residues.js";
 
+const { from } = NativeArray;
 const { Proxy: NativeProxy, Uint8Array: Bytes } = globalThis;
 
 /** Its value has an entry for each byte that the buffer does not hold itself. */
@@ -28,7 +29,7 @@ const pendingIn = (buffer: object): Pending[] | undefined => privatesOf(buffer)?
 
 function changing(buffer: ArrayBuffer): Pending[] {
   touch(buffer);
-  const pending = ((privatesOf(buffer) ?? resetPrivates(buffer))[PENDING] ??= new NativeArray(buffer.byteLength)) as Pending[];
+  const pending = ((privatesOf(buffer) ?? resetPrivates(buffer))[PENDING] ??= apply(from, undefined, [{ __proto__: null, length: buffer.byteLength }])) as Pending[];
   touch(pending);
   return pending;
 }

@@ -4,7 +4,7 @@ import { base, HOST, referentsOf, touch, withOriginalBuiltIns } from "../heap/ba
 import { readImage, writeImage } from "../heap/image.js";
 import { bufferOf, kindOf } from "../heap/kinds.js";
 import { machine } from "../machine.js";
-import { isObject, isView } from "../primordials.js";
+import { isObject, isView, put } from "../primordials.js";
 import { drawBytes } from "./bytes.js";
 import { type Draw, isDiscrete, isDraw, Operation, Operator, refuseDigits, sourceOf } from "./draw.js";
 import { countOf, firstVariableOf, settle, TOO_MANY_CASES } from "./integers.js";
@@ -31,7 +31,7 @@ export function replaceDrawsIn(holder: object, replace: (draw: Draw) => unknown)
   const before = kind ? readImage(holder, kind) : [];
   const after: unknown[] = [];
   let changed = false;
-  for (let i = 0; i < before.length; i++) changed = (after[i] = isDraw(before[i]) ? replace(before[i] as Draw) : before[i]) !== before[i] && isDraw(before[i]) || changed;
+  for (let i = 0; i < before.length; i++) changed = put(after, i, isDraw(before[i]) ? replace(before[i] as Draw) : before[i]) !== before[i] && isDraw(before[i]) || changed;
   if (!changed) return () => undefined;
   touch(holder);
   if (!writeImage(holder, kind!, after)) refuseDigits("a property of a frozen object that native code reads");

@@ -2,6 +2,7 @@
  * Linear functions with exact coefficients. They are immutable and remember their results, so that a search does
  * its exact arithmetic once and not once per transition.
  */
+import { elementOf, put } from "../primordials.js";
 import { Memo } from "./memo.js";
 import { Range, type Split } from "./range.js";
 import { ONE, Rational, ZERO } from "./rational.js";
@@ -144,12 +145,12 @@ export class Steps implements Split {
   }
 
   rangeOf(piece: number): Range {
-    const known = piece < this.ranges.length ? this.ranges[piece] : undefined;
+    const known = piece < this.ranges.length ? elementOf(this.ranges, piece) : undefined;
     if (known) return known;
     const from = this.linear.inverseAt(this.edge(piece));
     const to = this.linear.inverseAt(this.edge(piece + 1));
     const range = this.linear.rises ? new Range(from, to) : new Range(to, from);
-    if (piece < 1024) this.ranges[piece] = range;
+    if (piece < 1024) put(this.ranges, piece, range);
     return range;
   }
 }

@@ -1,5 +1,6 @@
 /** What is known of a uniform variable, and the ways to split that. Ranges are immutable and remember their splits. */
 import type { Choice } from "../machine.js";
+import { put } from "../primordials.js";
 import type { Comb } from "./comb.js";
 import { Memo } from "./memo.js";
 import { ONE, Rational, ZERO } from "./rational.js";
@@ -92,10 +93,10 @@ export class Pieces implements Split {
   constructor(ranges: readonly (Range | undefined)[]) {
     const measures: Rational[] = [];
     let total = ZERO;
-    for (let i = 0; i < ranges.length; i++) total = total.plus((measures[i] = ranges[i]?.measure ?? ZERO));
+    for (let i = 0; i < ranges.length; i++) total = total.plus(put(measures, i, ranges[i]?.measure ?? ZERO));
     for (let i = 0, left = total; i < ranges.length; left = left.minus(measures[i++])) {
       if (measures[i].sign === 0) continue;
-      this.parts[this.width++] = { value: i, range: ranges[i]!, weight: measures[i].over(total).toNumber(), weightFrom: left.over(total).toNumber() };
+      put(this.parts, this.width++, { value: i, range: ranges[i]!, weight: measures[i].over(total).toNumber(), weightFrom: left.over(total).toNumber() });
     }
   }
 

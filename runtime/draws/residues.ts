@@ -1,5 +1,5 @@
 /** Remainders of lazy integers, and the bit operators, which come down to remainders and quotients. */
-import { floor, isFinite, toBigInt, toNumber } from "../primordials.js";
+import { elementOf, floor, isFinite, put, toBigInt, toNumber } from "../primordials.js";
 import { Comb } from "./comb.js";
 import { type Draw, linearOf, type Operation, Operator, type Real, sourceOf, Variable, withLinear } from "./draw.js";
 import { approximate, countCases, countOf, extentOfDraw, floorOf, settle } from "./integers.js";
@@ -32,7 +32,7 @@ function splitByResidue(linear: Linear, range: Range, modulus: number): Split | 
       weight: (piece) => share(piece, piece + 1),
       weightFrom: (piece) => share(piece, modulus),
       valueAt: (piece) => piece,
-      rangeOf: (piece) => (piece < MOST_LISTED ? (ranges[piece] ??= part(piece, piece + 1)) : part(piece, piece + 1)),
+      rangeOf: (piece) => (piece < MOST_LISTED ? (elementOf(ranges, piece) ?? put(ranges, piece, part(piece, piece + 1))) : part(piece, piece + 1)),
     };
   }
   const parts: Range[] = [];
@@ -40,7 +40,7 @@ function splitByResidue(linear: Linear, range: Range, modulus: number): Split | 
     const teeth = combFor(linear, modulus, residue, residue + 1);
     const both = modulus > MOST_LISTED ? undefined : comb ? comb.and(teeth) : teeth;
     if (!both) return null;
-    parts[residue] = new Range(low, high, both);
+    put(parts, residue, new Range(low, high, both));
   }
   return new Pieces(parts);
 }

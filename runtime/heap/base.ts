@@ -5,7 +5,9 @@
 import { isProxy } from "node:util/types";
 import { Cell, Closure } from "../code.js";
 import { machine } from "../machine.js";
-import { type AnyFunction, append, getOwnPropertyDescriptor, getPrototypeOf, isObject, isView, ownKeys, SafeMap } from "../primordials.js";
+import {
+  type AnyFunction, append, arrayPrototype, getOwnPropertyDescriptor, getPrototypeOf, inheritance, isObject, isView, objectPrototype, ownKeys, put, SafeMap,
+} from "../primordials.js";
 import { argumentLists, noteParameters } from "./argument-cell.js";
 import { Cursor } from "./cursor.js";
 import { type Image, isRegular, readImage, sameImages, writeImage } from "./image.js";
@@ -77,7 +79,7 @@ export function touchEntry(entry: BaseObject): void {
   }
   entry.touched = true;
   if (entry.kind === CELL) (entry.value as Cell).clean = false;
-  base.touched[base.touchedCount++] = entry;
+  put(base.touched, base.touchedCount++, entry);
 }
 
 export function touchCell(cell: Cell): void {
@@ -88,7 +90,10 @@ export function touchCell(cell: Cell): void {
 export function touch(object: object): void {
   machine.wrote = true;
   const entry = base.byValue.get(object);
-  if (entry !== undefined) touchEntry(entry);
+  if (entry !== undefined) {
+    if (object === arrayPrototype || object === objectPrototype) inheritance.isExposed = true;
+    touchEntry(entry);
+  }
   if (typeof object === "function") Closure.alter(object);
   else if (isView(object)) touch(bufferOf(object));
   if (proxies.any) touchBehindProxy(object);

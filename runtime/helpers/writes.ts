@@ -7,8 +7,7 @@ import { base, touch, touchCell } from "../heap/base.js";
 import { ArgumentCell } from "../heap/argument-cell.js";
 import { holdsIntegers, proxies } from "../heap/kinds.js";
 import { machine } from "../machine.js";
-import { refuse } from "../places.js";
-import { arrayPrototype, get, globalObject, isArray, isIndex, isObject, NativeReferenceError, NativeTypeError, objectPrototype, set } from "../primordials.js";
+import { arrayPrototype, get, globalObject, isArray, isObject, NativeReferenceError, NativeTypeError, set } from "../primordials.js";
 
 export const cell = (value: unknown): Cell => new Cell(value);
 
@@ -47,13 +46,6 @@ export function writeOddly<T>(object: T): T {
   return write(object);
 }
 
-/** The runtime's own lists would inherit such an element. */
-export function refuseInheritedElement(object: unknown, key: unknown): void {
-  if ((object === arrayPrototype || object === objectPrototype) && isIndex(typeof key === "number" ? `${key}` : key)) {
-    refuse("This gives an element to a prototype that every array inherits from", "Give it to a prototype of your own.");
-  }
-}
-
 export function writeKeyed<T>(object: T, key: unknown): T {
   // A loop mostly writes to the array that it wrote to last, which has been through the barrier already.
   if (object !== base.lastArray || typeof key !== "number" || (key & 0x3fffffff) !== key) return writeElsewhere(object, key);
@@ -64,7 +56,6 @@ export function writeKeyed<T>(object: T, key: unknown): T {
 function writeElsewhere<T>(object: T, key: unknown): T {
   if (!proxies.any && isArray(object) && object !== arrayPrototype) base.lastArray = object;
   if (machine.lazyBytes) overwrite(object, key);
-  refuseInheritedElement(object, key);
   if (typeof key === "number") return key >>> 0 === key && key < 2 ** 32 - 1 ? write(object) : writeNamed(object);
   return typeof key === "string" && key !== "__proto__" && key !== "constructor" ? writeNamed(object) : writeOddly(object);
 }

@@ -8,7 +8,7 @@ import { CHARACTERS, newUuid, uuidPrototype } from "../draws/uuid.js";
 import { bufferOf } from "../heap/kinds.js";
 import { gated } from "../hooks.js";
 import { machine } from "../machine.js";
-import { type AnyFunction, apply, isSafeInteger, isView, NativeRangeError, NativeTypeError } from "../primordials.js";
+import { type AnyFunction, apply, elementOf, isSafeInteger, isView, NativeRangeError, NativeTypeError } from "../primordials.js";
 import { replaceBuiltIn } from "./functions.js";
 import { refuseFor } from "./refusals.js";
 import { callable, refused, standInByRule, standIns } from "./stand-ins.js";
@@ -49,7 +49,7 @@ export const sources = {
 
   randomBytes(...values: unknown[]): unknown {
     rejectCallback(values, "randomBytes");
-    const size = integerIn(values[0], "size", 0, 2 ** 31 - 1);
+    const size = integerIn(elementOf(values, 0), "size", 0, 2 ** 31 - 1);
     return fillBytes([Buffer.alloc(size), 0, size]);
   },
 
@@ -63,8 +63,8 @@ export const sources = {
 
   randomInt(...values: unknown[]): unknown {
     rejectCallback(values, "randomInt");
-    const least = values[1] === undefined ? 0 : integerIn(values[0], "min", -Infinity, Infinity);
-    return pickInteger([least, integerIn(values[1] ?? values[0], "max", least + 1, least + 2 ** 48 - 1)]);
+    const least = elementOf(values, 1) === undefined ? 0 : integerIn(values[0], "min", -Infinity, Infinity);
+    return pickInteger([least, integerIn(elementOf(values, 1) ?? elementOf(values, 0), "max", least + 1, least + 2 ** 48 - 1)]);
   },
 
   randomUUID: (): unknown => makeUuid(undefined),
@@ -86,7 +86,7 @@ function installReader(native: AnyFunction, signed: boolean, layout: (values: un
   standIns.set(native, function (this: ArrayBufferView, ...values: unknown[]): unknown {
     const plain: unknown = apply(read, this, values);
     if (!machine.lazyBytes) return plain;
-    const start = this.byteOffset + (~~(concrete(values[0], "an offset") as number));
+    const start = this.byteOffset + (~~(concrete(elementOf(values, 0), "an offset") as number));
     const [size, littleEndian] = layout(values);
     return countPending(bufferOf(this), start, size) === 0 ? plain : readInteger(bufferOf(this), start, size, littleEndian, signed);
   });
@@ -99,7 +99,7 @@ export function installCrypto(): unknown[] {
       const [, unsigned, bits, order] = /^(?:get|read)(U?)int(8|16|32|)(LE|BE|)$/i.exec(name) ?? [];
       if (unsigned === undefined) continue;
       installReader(Reflect.get(prototype, name) as AnyFunction, !unsigned, (values) =>
-        [bits ? Number(bits) / 8 : (concrete(values[1], "a length") as number), order ? order === "LE" : Boolean(values[1])]);
+        [bits ? Number(bits) / 8 : (concrete(values[1], "a length") as number), order ? order === "LE" : Boolean(elementOf(values, 1))]);
     }
   }
   const typedArrays = Object.getPrototypeOf(Uint8Array.prototype) as Uint8Array;

@@ -89,9 +89,9 @@ export const invoke = (target: unknown, receiver: unknown, values: ArrayLike<unk
 
 const reflectApply = (target: unknown, receiver: unknown, values: ArrayLike<unknown>): unknown => forward(reflectApply, target, receiver, values);
 
-const reflectConstruct = (...values: unknown[]): unknown => {
+const reflectConstruct = (target: unknown, values: ArrayLike<unknown>, ...rest: unknown[]): unknown => {
   machine.careful = true;
-  return forwardNew(reflectConstruct, values[0], values[1] as unknown[], values[values.length > 2 ? 2 : 0]);
+  return forwardNew(reflectConstruct, target, values, rest.length > 0 ? rest[0] : target);
 };
 
 export function installFunctions(): void {

@@ -5,7 +5,7 @@ import { concrete } from "../draws/draw.js";
 import { toPrimitive } from "../helpers/conversions.js";
 import { machine } from "../machine.js";
 import { refuse } from "../places.js";
-import { type AnyFunction, apply, call, construct, getOwnPropertyDescriptor, isArray, isObject, isView, ownKeys } from "../primordials.js";
+import { type AnyFunction, apply, call, construct, elementOf, getOwnPropertyDescriptor, isArray, isObject, isView, ownKeys, put } from "../primordials.js";
 import { direct } from "./environment.js";
 import { callable, mutators, standIns, wrap } from "./stand-ins.js";
 
@@ -22,20 +22,21 @@ const ownValue = (object: unknown, key: PropertyKey): unknown => (isObject(objec
 
 /** What `toJSON` or a replacer returns is written as it is, so a last replacer must make it plain. */
 function settleJson(values: unknown[]): void {
-  const replacer = values[1];
+  const replacer = elementOf(values, 1);
   if (isArray(replacer) || !(machine.lazyIntegers || machine.lazyBytes)) return;
-  values[1] = direct({
+  if (values.length === 0) return;
+  put(values, 1, direct({
     settle(this: unknown, key: string, found: unknown): unknown {
       const value = typeof replacer === "function" ? call(callable(replacer), this, key, found) : found;
       if (machine.lazyBytes && isView(value)) drawBytes(value);
       return concrete(value, "JSON");
     },
-  }).settle;
+  }).settle);
 }
 
 /** Each entry is read by index, where random bytes would show as zeros. */
 function drawEntries(values: unknown[]): void {
-  const entries = values[0];
+  const entries = elementOf(values, 0);
   for (let i = 0; machine.lazyBytes && isArray(entries) && i < (ownValue(entries, "length") as number); i++) if (isView(ownValue(entries, i))) drawBytes(ownValue(entries, i));
 }
 
@@ -50,15 +51,16 @@ function checkDescriptor(descriptor: unknown): void {
 }
 
 function checkDescriptors(values: unknown[]): void {
-  const keys = isObject(values[1]) && !isProxy(values[1]) ? ownKeys(values[1]) : [];
-  for (let i = 0; i < keys.length; i++) checkDescriptor(ownValue(values[1], keys[i]));
+  const descriptors = elementOf(values, 1);
+  const keys = isObject(descriptors) && !isProxy(descriptors) ? ownKeys(descriptors) : [];
+  for (let i = 0; i < keys.length; i++) checkDescriptor(ownValue(descriptors, keys[i]));
 }
 
 /** Without a date, a format would read the real clock. */
 function installDateFormats(): void {
   const { now } = Date;
   const { prototype } = Intl.DateTimeFormat;
-  const orNow = (values: unknown[]): void => void (values[0] === undefined && (values[0] = now()));
+  const orNow = (values: unknown[]): void => void (elementOf(values, 0) === undefined && put(values, 0, now()));
   before(prototype.formatToParts as AnyFunction, orNow);
   const native = getOwnPropertyDescriptor(prototype, "format")!.get!;
   const { get } = getOwnPropertyDescriptor({
@@ -74,10 +76,10 @@ function installDateFormats(): void {
 /** The clock must be virtual by now. */
 export function installImplicitUses(): void {
   before(JSON.stringify as AnyFunction, settleJson);
-  before(String, (values) => void (isObject(values[0]) && (values[0] = toPrimitive(values[0], "string"))));
+  before(String, (values) => void (isObject(elementOf(values, 0)) && (values[0] = toPrimitive(values[0], "string"))));
   for (const native of [Map, Object.fromEntries]) before(native as AnyFunction, drawEntries);
-  for (const native of [Object.defineProperty, Reflect.defineProperty]) before(native as AnyFunction, (values) => checkDescriptor(values[2]));
+  for (const native of [Object.defineProperty, Reflect.defineProperty]) before(native as AnyFunction, (values) => checkDescriptor(elementOf(values, 2)));
   for (const native of [Object.defineProperties, Object.create]) before(native as AnyFunction, checkDescriptors);
-  for (const name of ["__defineGetter__", "__defineSetter__"]) before(Reflect.get(Object.prototype, name) as AnyFunction, (values) => refuseMutator(values[1]));
+  for (const name of ["__defineGetter__", "__defineSetter__"]) before(Reflect.get(Object.prototype, name) as AnyFunction, (values) => refuseMutator(elementOf(values, 1)));
   installDateFormats();
 }

@@ -3,7 +3,7 @@ import type * as FileSystem from "node:fs";
 import { createRequire } from "node:module";
 import { modelAsyncParts } from "../async/install.js";
 import { adopt, HOST } from "../heap/base.js";
-import { type AnyFunction, globalObject, isObject } from "../primordials.js";
+import { type AnyFunction, elementOf, globalObject, isObject } from "../primordials.js";
 import { modelSources } from "./crypto.js";
 import { forbid, type Reason, refuseFor } from "./refusals.js";
 import { standIns, wrap } from "./stand-ins.js";
@@ -37,7 +37,7 @@ function restrict(holder: object, path: string, reason: Reason, allowed: RegExp 
 function guardReading(fs: typeof FileSystem): void {
   const { statSync } = fs;
   standIns.set(fs.readFileSync, wrap(fs.readFileSync as AnyFunction, (_, values) => {
-    const flag = (values[1] as { flag?: unknown } | undefined)?.flag ?? "r";
+    const flag = (elementOf(values, 1) as { flag?: unknown } | undefined)?.flag ?? "r";
     if (flag !== "r") refuseFor("files", "fs.readFileSync() with this flag");
     const stats = typeof values[0] === "number" ? undefined : statSync(values[0] as string, { throwIfNoEntry: false });
     if (typeof values[0] === "number" || (stats && !stats.isFile() && !stats.isDirectory())) refuseFor("machine", "Reading a device or a stream");

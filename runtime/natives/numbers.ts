@@ -6,7 +6,7 @@ import { floorOf, isInteger } from "../draws/integers.js";
 import { toPrimitive } from "../helpers/conversions.js";
 import { truthy } from "../helpers/operators.js";
 import { refuse } from "../places.js";
-import { type AnyFunction, apply, call, construct, is, isObject } from "../primordials.js";
+import { type AnyFunction, append, apply, call, construct, is, isObject } from "../primordials.js";
 import { standIns } from "./stand-ins.js";
 
 const { abs, ceil, floor, max, min, round: nativeRound } = Math;
@@ -40,6 +40,7 @@ function elementary(native: AnyFunction): AnyFunction {
   const truncates = name === "imul" || name === "clz32";
   const onDraws = ON_DRAWS[name] ?? ((): never => refuseFunction(name));
   return (...values: unknown[]): unknown => {
+    while (name !== "hypot" && values.length < length) append(values, undefined);
     if (name !== "hypot") values.length = length;
     let isLazy = false;
     for (let i = 0; i < values.length; i++) {
@@ -86,6 +87,7 @@ function installConversions(): void {
   const { Boolean: NativeBoolean, Number: NativeNumber, parseFloat, parseInt } = globalThis;
   standIns.set(NativeNumber, function standIn(...values: unknown[]): unknown {
     if (new.target) return construct(NativeNumber, values, new.target === standIn ? NativeNumber : new.target);
+    if (values.length === 0) return 0;
     if (isObject(values[0])) values[0] = toPrimitive(values[0], "number");
     return isDraw(values[0]) ? values[0] : apply(NativeNumber, undefined, values);
   });

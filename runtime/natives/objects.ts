@@ -4,9 +4,9 @@ import { concrete, isDraw } from "../draws/draw.js";
 import { touch } from "../heap/base.js";
 import { tracked, trackProxy, weakEntries } from "../heap/kinds.js";
 import { closeNow, iterate, takeOrUnset } from "../helpers/iteration.js";
-import { refuseInheritedElement } from "../helpers/writes.js";
 import { machine, restart } from "../machine.js";
-import { type AnyFunction, append, apply, call, construct, isObject, NativeTypeError, uncurry } from "../primordials.js";
+import { type AnyFunction, append, apply, call, construct, elementOf, isObject, NativeTypeError, uncurry } from "../primordials.js";
+import { refuseLockedElement } from "./inherited-elements.js";
 import { callable, standInByRule, standIns, touchPattern, wrap } from "./stand-ins.js";
 
 /** Adds to what a native's stand-in does, once it has succeeded. */
@@ -42,8 +42,8 @@ function installWeakCollection(type: AnyFunction, adder: "set" | "add"): void {
     return collection;
   });
   const prototype = type.prototype as Record<string, AnyFunction>;
-  after(prototype[adder], (_, collection, values) => weakEntries.get(collection)?.set(values[0], adder === "set" ? values[1] : undefined));
-  after(prototype.delete, (_, collection, values) => weakEntries.get(collection)?.delete(values[0]));
+  after(prototype[adder], (_, collection, values) => weakEntries.get(collection)?.set(values[0], adder === "set" ? elementOf(values, 1) : undefined));
+  after(prototype.delete, (_, collection, values) => weakEntries.get(collection)?.delete(elementOf(values, 0)));
 }
 
 /** Two draws may be the same number and yet two objects, which a collection would keep apart. */
@@ -74,7 +74,7 @@ function watchLastMatch(): void {
 export function installObjects(): void {
   watchLastMatch();
   for (const define of [Object.defineProperty, Reflect.defineProperty] as AnyFunction[]) {
-    standIns.set(define, wrap(standIns.get(define)!, (_, values) => refuseInheritedElement(values[0], values[1])));
+    after(define, (_result, _, values) => refuseLockedElement(values[0], values[1]));
   }
   for (const type of [Map, Set]) settleKeys(type as unknown as AnyFunction);
   installWeakCollection(WeakMap as unknown as AnyFunction, "set");

@@ -4,7 +4,7 @@ import { settled, toReal, truncate } from "../draws/arithmetic.js";
 import { proxies } from "../heap/kinds.js";
 import { machine } from "../machine.js";
 import type * as Twins from "../prelude/callbacks.js";
-import { type AnyFunction, apply, arrayPrototype, getPrototypeOf, isArray, iteratorSymbol, NativeArray } from "../primordials.js";
+import { type AnyFunction, apply, arrayPrototype, elementOf, getPrototypeOf, isArray, iteratorSymbol, NativeArray } from "../primordials.js";
 import { bindReceiver, forward } from "./functions.js";
 import { standIns } from "./stand-ins.js";
 
@@ -27,7 +27,7 @@ const withThis = (callback: unknown, receiver: unknown): unknown => (receiver ==
 
 export function installTwins(twins: typeof Twins): void {
   const visiting = (fits: (receiver: never) => boolean) => (receiver: never, values: unknown[]): unknown[] | undefined =>
-    (typeof values[0] === "function" && fits(receiver) ? [receiver, withThis(values[0], values[1])] : undefined);
+    (typeof elementOf(values, 0) === "function" && fits(receiver) ? [receiver, withThis(values[0], elementOf(values, 1))] : undefined);
   for (const name of ["forEach", "map", "flatMap", "filter", "some", "every", "find", "findIndex", "findLast", "findLastIndex"] as const) {
     divert(Array.prototype[name], twins[name], visiting(isPlainArray));
   }
@@ -36,7 +36,8 @@ export function installTwins(twins: typeof Twins): void {
   for (const name of ["forEach", "some", "every", "find", "findIndex"] as const) divert(Uint8Array.prototype[name], twins[name], visiting(isLazyTyped));
   for (const [prototype, fits] of [[Array.prototype, isPlainArray], [Uint8Array.prototype, isLazyTyped]] as const) {
     for (const name of ["reduce", "reduceRight"] as const) {
-      divert(prototype[name], twins[name], (array, values) => (typeof values[0] === "function" && fits(array) ? [array, values[0], values.length > 1, values[1]] : undefined));
+      divert(prototype[name], twins[name], (array, values) =>
+        (typeof elementOf(values, 0) === "function" && fits(array) ? [array, values[0], values.length > 1, elementOf(values, 1)] : undefined));
     }
   }
   const { entries } = Map.prototype;
@@ -44,10 +45,11 @@ export function installTwins(twins: typeof Twins): void {
   divert(Map.prototype.forEach, twins.forEachInMap, visiting((map: Iterable<unknown>) => isMap(map) && map[iteratorSymbol as never] === entries));
   divert(Set.prototype.forEach, twins.forEachInSet, visiting((set: Iterable<unknown>) => isSet(set) && set[iteratorSymbol as never] === members));
   divert(Array.from, twins.from, (type, values) => {
-    const items = values[0] as Record<PropertyKey, unknown> | null | undefined;
-    if (type !== NativeArray || items == null || (values[1] !== undefined && typeof values[1] !== "function")) return undefined;
+    const items = elementOf(values, 0) as Record<PropertyKey, unknown> | null | undefined;
+    const callback = elementOf(values, 1);
+    if (type !== NativeArray || items == null || (callback !== undefined && typeof callback !== "function")) return undefined;
     const length = items[iteratorSymbol] == null ? toLength(items.length) : -1;
-    return length < 2 ** 32 ? [items, values[1] && withThis(values[1], values[2]), length] : undefined;
+    return length < 2 ** 32 ? [items, callback && withThis(callback, elementOf(values, 2)), length] : undefined;
   });
 }
 

@@ -1,5 +1,5 @@
 /** The iterators of `for await` and of `yield*` in an async generator. */
-import { CLOSES_ON_REJECTION, invoke, isConstructor, stateOf } from "../async/intrinsics.js";
+import { CLOSES_ON_REJECTION, elementOf, invoke, isConstructor, stateOf } from "../async/intrinsics.js";
 import type { PromiseState } from "../async/queues.js";
 import { awaitable, isObject, newPromise, resolve, settle, subscribe } from "./promises.js";
 
@@ -53,8 +53,8 @@ class FromSync {
     const answer = stateOf(promise)!;
     try {
       const method = name === "next" ? this.step : this.isCollection ? undefined : this.iterator[name];
-      if (method == null && name === "throw") throw CLOSES_ON_REJECTION ? this.missingThrow() : values[0];
-      if (method == null && name === "return") resolve(answer, { value: values[0], done: true });
+      if (method == null && name === "throw") throw CLOSES_ON_REJECTION ? this.missingThrow() : elementOf(values, 0);
+      if (method == null && name === "return") resolve(answer, { value: elementOf(values, 0), done: true });
       else {
         const result = invoke(method, this.iterator, values);
         if (!isObject(result)) throw new TypeError(`${String(result)} is not an object`);

@@ -1,5 +1,5 @@
 /** Top-level `await` and `import()`, after ECMA-262 section 16.2.1.5.3. Only modules that wait, or have failed, are in the state. */
-import { insert, invoke, remove, stateOf } from "../async/intrinsics.js";
+import { elementOf, insert, invoke, remove, stateOf } from "../async/intrinsics.js";
 import { findImport, hasStarted, namespaceOf, stepOf } from "../async/module-graph.js";
 import type { PromiseState } from "../async/queues.js";
 import { begin, fileOf, publish, wantsRequire } from "../modules/intrinsics.js";
@@ -143,7 +143,7 @@ function enter(run: Run, callEntry: () => unknown, failed: boolean): void {
 /** The whole program, if any of its modules awaits. */
 export function main(id: number, from: number, callEntry: () => unknown): unknown {
   const loaded = evaluate(id, from);
-  const run: Run = { awaited: loaded, result: undefined, siteOfWait: () => waiting[0]?.body?.site };
+  const run: Run = { awaited: loaded, result: undefined, siteOfWait: () => elementOf(waiting, 0)?.body?.site };
   subscribe(loaded, enter, run, callEntry);
   return loop(run, true);
 }

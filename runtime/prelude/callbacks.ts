@@ -3,10 +3,16 @@
  * callback can be saved and resumed. `natives/twins.ts` calls these only in the ordinary cases, with `this` bound.
  */
 import { newArray } from "../modules/intrinsics.js";
-import { isArray } from "../primordials.js";
+import { inheritance, isArray, put } from "../primordials.js";
 
 type Callback = (value: unknown, key: unknown, owner?: unknown) => unknown;
 type Reducer = (total: unknown, value: unknown, index: number, array: unknown[]) => unknown;
+
+/** A result's elements are defined, not assigned. That shows only if arrays inherit an element. */
+function store(results: unknown[], index: number, value: unknown): void {
+  if (inheritance.isExposed) put(results, index, value);
+  else results[index] = value;
+}
 
 export function forEach(array: unknown[], callback: Callback): void {
   for (let i = 0, { length } = array; i < length; i++) if (i in array) callback(array[i], i, array);
@@ -15,7 +21,11 @@ export function forEach(array: unknown[], callback: Callback): void {
 export function map(array: unknown[], callback: Callback): unknown[] {
   const { length } = array;
   const results = newArray(length);
-  for (let i = 0; i < length; i++) if (i in array) results[i] = callback(array[i], i, array);
+  for (let i = 0; i < length; i++) {
+    if (!(i in array)) continue;
+    const value = callback(array[i], i, array);
+    store(results, i, value);
+  }
   return results;
 }
 
@@ -24,8 +34,8 @@ export function flatMap(array: unknown[], callback: Callback): unknown[] {
   for (let i = 0, { length } = array; i < length; i++) {
     if (!(i in array)) continue;
     const part = callback(array[i], i, array);
-    if (!isArray(part)) results[results.length] = part;
-    else for (let j = 0, size = part.length; j < size; j++) if (j in part) results[results.length] = part[j];
+    if (!isArray(part)) store(results, results.length, part);
+    else for (let j = 0, size = part.length; j < size; j++) if (j in part) store(results, results.length, part[j]);
   }
   return results;
 }
@@ -35,7 +45,7 @@ export function filter(array: unknown[], callback: Callback): unknown[] {
   for (let i = 0, { length } = array; i < length; i++) {
     if (!(i in array)) continue;
     const value = array[i];
-    if (callback(value, i, array)) kept[kept.length] = value;
+    if (callback(value, i, array)) store(kept, kept.length, value);
   }
   return kept;
 }
@@ -81,8 +91,16 @@ export const reduceRight = (array: unknown[], callback: Reducer, started: boolea
 
 export function from(items: Iterable<unknown> | ArrayLike<unknown>, callback: Callback | undefined, length: number): unknown[] {
   const results: unknown[] = [];
-  if (length < 0) for (const item of items as Iterable<unknown>) results[results.length] = callback ? callback(item, results.length) : item;
-  for (let i = 0; i < length; i++) results[i] = callback ? callback((items as unknown[])[i], i) : (items as unknown[])[i];
+  if (length < 0) {
+    for (const item of items as Iterable<unknown>) {
+      const value = callback ? callback(item, results.length) : item;
+      store(results, results.length, value);
+    }
+  }
+  for (let i = 0; i < length; i++) {
+    const value = callback ? callback((items as unknown[])[i], i) : (items as unknown[])[i];
+    store(results, i, value);
+  }
   return results;
 }
 

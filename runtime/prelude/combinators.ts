@@ -1,5 +1,5 @@
 /** The functions of `Promise` that are built on `then`. */
-import { invoke } from "../async/intrinsics.js";
+import { insert, invoke } from "../async/intrinsics.js";
 import { type Capability, isObject, newCapability, promiseResolve, speciesOf } from "./promises.js";
 
 type Thenable = PromiseLike<unknown>;
@@ -55,7 +55,7 @@ const countDown = (tally: Tally): unknown => (--tally.missing === 0 ? invoke(tal
 /** Reserves the next result, and returns a function that fills it in the first time that it is called. */
 function reserve(tally: Tally): (result: unknown) => unknown {
   let index = tally.results.length;
-  tally.results[index] = undefined;
+  insert(tally.results, undefined);
   tally.missing++;
   return (result) => {
     if (index < 0) return undefined;

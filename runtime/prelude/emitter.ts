@@ -1,6 +1,6 @@
 /** Twins of the methods of `EventEmitter` that change or call its listeners. They keep Node's own fields, which its other methods read. */
 import { capturesRejections, errorMonitor, raiseUnhandled } from "../async/emitters.js";
-import { insert, invoke, refuseFor, removeAt } from "../async/intrinsics.js";
+import { elementOf, insert, invoke, refuseFor, removeAt } from "../async/intrinsics.js";
 import { requireFunction } from "./node-errors.js";
 
 type Listener = ((...values: unknown[]) => unknown) & { listener?: unknown };
@@ -110,8 +110,9 @@ export function emit(this: Emitter, name: Name, ...values: unknown[]): unknown {
   if (name === "error" && this._events?.[errorMonitor()]) this.emit(errorMonitor(), ...values);
   const listeners = listenersOf(this, name);
   if (name === "error" && listeners.length === 0) {
-    if (values[0] instanceof Error) throw values[0];
-    return raiseUnhandled(values[0]);
+    const error = elementOf(values, 0);
+    if (error instanceof Error) throw error;
+    return raiseUnhandled(error);
   }
   for (let i = 0; i < listeners.length; i++) {
     if (invoke(listeners[i], this, values) != null && capturesRejections(this)) refuseFor("async", "An emitter with captureRejections");

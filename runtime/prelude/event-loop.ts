@@ -1,5 +1,5 @@
 /** Node's event loop, in virtual time: code takes none, and the clock jumps to the next timer when nothing else can run. */
-import { chooseTask, conclude, immediates, invoke, jobs, passTime, paused, removeAt, stall, ticks, timers, unhandled } from "../async/intrinsics.js";
+import { chooseTask, conclude, immediates, insert, invoke, jobs, passTime, paused, removeAt, stall, ticks, timers, unhandled } from "../async/intrinsics.js";
 import { type Callback, type PromiseState, Status } from "../async/queues.js";
 import { awaitable, isObject, settle, subscribe } from "./promises.js";
 import { keepPlace, siteAwaiting } from "./tasks.js";
@@ -41,7 +41,7 @@ function drain(): void {
 
 function resumeTask(): void {
   const sites: (number | undefined)[] = [];
-  for (let i = 0; i < paused.length; i++) sites[i] = siteAwaiting(paused[i]);
+  for (let i = 0; i < paused.length; i++) insert(sites, siteAwaiting(paused[i]));
   const index = chooseTask(sites);
   keepPlace(index);
   settle(removeAt(paused, index), false, undefined);
@@ -71,7 +71,7 @@ function fireTimer(): void {
 
 function beginTurn(): void {
   inTurn = true;
-  immediates[immediates.length] = END_OF_TURN;
+  insert(immediates, END_OF_TURN);
   if (timers.length === 0) busyTurns = 0;
   else if (++busyTurns === TURNS_PER_MILLISECOND) advance(1);
 }

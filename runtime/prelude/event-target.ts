@@ -1,5 +1,5 @@
 /** `EventTarget` as Node has it: there is no tree, so an event goes to one target's listeners and no further. */
-import { elapsed, insert, invoke, remove } from "../async/intrinsics.js";
+import { elapsed, elementOf, insert, invoke, remove } from "../async/intrinsics.js";
 import { coded, invalidType } from "./node-errors.js";
 import { isObject } from "./promises.js";
 import { nextTick } from "./timers.js";
@@ -167,7 +167,7 @@ export class EventTarget {
   #after(seen: readonly Listener[], type: string): Listener | undefined {
     const left = selected(this.#listeners, type);
     for (let i = 0; i < seen.length; i++) remove(left, seen[i]);
-    return left[0];
+    return elementOf(left, 0);
   }
 }
 
