@@ -1,5 +1,5 @@
 /** `eval`: the call that hands over the variables in scope, and the function that its text becomes. */
-import type { ts } from "ts-morph";
+import { ts } from "ts-morph";
 import type { Builder, ModuleOutput } from "./builder.cjs";
 import { stringsOf } from "./calls.cjs";
 import { emitFunction, lowerFunction } from "./functions.cjs";
@@ -11,12 +11,13 @@ import { destinationOf } from "./surroundings.cjs";
 import { initialise, initialiseNamed, slotOf, valueOf } from "./variables.cjs";
 
 /** A call is a direct `eval` only if its callee turns out to be the built-in one. If not, `callOther` emits it. */
-export function emitEval(builder: Builder, node: ts.Node, view: View, callee: Code, values: readonly Code[], callOther: () => Code): Code {
+export function emitEval(builder: Builder, node: ts.CallExpression, view: View, callee: Code, values: readonly Code[], callOther: () => Code): Code {
   const { hoisted } = builder.output;
   const surroundings = `$surroundings${hoisted.length}`;
   hoisted.push(`const ${surroundings}=${quote(JSON.stringify(view.surroundings))};`);
   const operands = [surroundings, `[${view.bindings.map(slotOf).join(",")}]`, ...values];
-  const call = `($callee=${builder.at(node)}$evaluator(${operands.join(",")}))${builder.at(node)}()`;
+  const evaluator = node.arguments.some(ts.isSpreadElement) ? "$refuseSpreadEval" : "$evaluator";
+  const call = `($callee=${builder.at(node)}${evaluator}(${operands.join(",")}))${builder.at(node)}()`;
   const result = builder.temporary();
   builder.branch(
     `$isEval(${callee})`,

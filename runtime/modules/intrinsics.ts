@@ -6,6 +6,7 @@ import { UNSET } from "../code.js";
 import { withOriginalBuiltIns } from "../heap/base.js";
 import { setCell } from "../helpers/writes.js";
 import { abandon, fail, machine } from "../machine.js";
+import { keepingLastMatch } from "../natives/last-match.js";
 import { currentPlaces, refusalAt, refuse } from "../places.js";
 import { type AnyFunction, isObject, NativeArray } from "../primordials.js";
 import { INTEROP_DEFAULT, loadGraph, type ModuleRecord, NAMESPACE, notExported, records, Status } from "./records.js";
@@ -19,7 +20,7 @@ export const newArray = (length: number): unknown[] => new NativeArray<unknown>(
 export function asLoader<T>(work: () => T): T {
   if (machine.unwinding) abandon();
   try {
-    return withOriginalBuiltIns(work);
+    return withOriginalBuiltIns(() => keepingLastMatch(work));
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     fail(() => (error.places.length > 0 ? error : refusalAt(currentPlaces(), error.message, error.hint)));

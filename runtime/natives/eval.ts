@@ -1,9 +1,11 @@
 /** `eval`. Its text is instrumented like any other, and the same text in the same surroundings is the same code, so states merge. */
 import type { Surroundings } from "../../instrument/compiled.js";
 import { IllegalText } from "../../instrument/index.js";
+import { Refusal } from "../../instrument/refusal.js";
 import { helpers } from "../helpers/index.js";
 import { instantiate } from "../modules/instance.js";
 import { asLoader } from "../modules/intrinsics.js";
+import { refuse } from "../places.js";
 import { type AnyFunction, apply, globalObject, SafeMap } from "../primordials.js";
 import { forward, replaceBuiltIn } from "./functions.js";
 
@@ -22,7 +24,8 @@ function makerOf(text: string, surroundings: string): Maker {
     return instantiate("eval", { text, language: "javascript", goal: "script", given: [], surroundings: parse(surroundings) as Surroundings }).body;
   } catch (error) {
     if (error instanceof IllegalText) return error.message;
-    throw error;
+    // A place in the text is of no use. Without one, the refusal is placed at the call.
+    throw error instanceof Refusal ? new Refusal(`In the text of eval(): ${error.message}`, error.hint) : error;
   }
 }
 
@@ -37,6 +40,8 @@ function evaluator(surroundings: string, cells: readonly unknown[], text?: unkno
   return apply(maker, undefined, cells) as AnyFunction;
 }
 
+const refuseSpreadEval = (): never => refuse("eval() has a spread argument, and Node departs from the standard on which variables its text then sees", "Pass the text as a plain argument.");
+
 const { eval: indirectEval } = {
   eval(text: unknown): unknown {
     return typeof text === "string" ? forward(indirectEval, evaluator(GLOBAL_SURROUNDINGS, [], text), globalObject, []) : text;
@@ -47,5 +52,5 @@ const { eval: indirectEval } = {
 export function installEval(): void {
   replaceBuiltIn(globalThis, "eval", indirectEval);
   // These need the loader, which needs the helpers.
-  Object.assign(helpers, { evaluator, isEval: (value: unknown): boolean => value === indirectEval });
+  Object.assign(helpers, { evaluator, refuseSpreadEval, isEval: (value: unknown): boolean => value === indirectEval });
 }

@@ -4,9 +4,10 @@ import { concrete, isDraw } from "../draws/draw.js";
 import { touch } from "../heap/base.js";
 import { tracked, trackProxy, weakEntries } from "../heap/kinds.js";
 import { closeNow, iterate, takeOrUnset } from "../helpers/iteration.js";
-import { machine, restart } from "../machine.js";
+import { machine } from "../machine.js";
 import { type AnyFunction, append, apply, call, construct, elementOf, isObject, NativeTypeError, uncurry } from "../primordials.js";
 import { refuseLockedElement } from "./inherited-elements.js";
+import { watchLastMatch } from "./last-match.js";
 import { callable, standInByRule, standIns, touchPattern, wrap } from "./stand-ins.js";
 
 /** Adds to what a native's stand-in does, once it has succeeded. */
@@ -58,17 +59,6 @@ function settleKeys(type: AnyFunction): void {
     clear(collection);
     for (let i = 0; i < entries.length; i++) put(collection, entries[i][0], entries[i][1]);
   });
-}
-
-/** `RegExp.$1` and its like are state that no snapshot can hold. */
-function watchLastMatch(): void {
-  for (const [name, { get }] of Object.entries(Object.getOwnPropertyDescriptors(RegExp))) {
-    if (!get) continue;
-    const read = uncurry(get);
-    Object.defineProperty(RegExp, name, { get(this: unknown): unknown {
-      return machine.plan.snapshots ? restart({ snapshots: false }) : read(this);
-    } });
-  }
 }
 
 export function installObjects(): void {

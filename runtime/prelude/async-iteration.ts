@@ -103,6 +103,11 @@ export function asyncIteratorOf(source: Record<symbol, unknown>): object {
   return new FromSync(iterator, iterator.next, isCollection);
 }
 
+function define(value: unknown, results: unknown[], index: number): void {
+  if (index in results) Object.defineProperty(results, index, { value, writable: true, enumerable: true, configurable: true });
+  else results[index] = value;
+}
+
 export async function fromAsync(this: unknown, items: unknown[] & Record<symbol, unknown>, callback: unknown, receiver: unknown): Promise<unknown[]> {
   if (callback !== undefined && typeof callback !== "function") throw new TypeError(`${String(callback)} is not a function`);
   const type = (isConstructor(this) ? this : Array) as ArrayConstructor;
@@ -110,8 +115,8 @@ export async function fromAsync(this: unknown, items: unknown[] & Record<symbol,
   const length = isIterable ? 0 : Math.max(Math.trunc(items.length) || 0, 0);
   const results: unknown[] = isIterable ? new type() : new type(length);
   let count = 0;
-  if (isIterable) for await (const item of items) results[count++] = callback ? await invoke(callback, receiver, [item, count - 1]) : item;
-  for (; count < length; count++) results[count] = callback ? await invoke(callback, receiver, [await items[count], count]) : await items[count];
+  if (isIterable) for await (const item of items) define(callback ? await invoke(callback, receiver, [item, count]) : item, results, count++);
+  for (; count < length; count++) define(callback ? await invoke(callback, receiver, [await items[count], count]) : await items[count], results, count);
   results.length = count;
   return results;
 }

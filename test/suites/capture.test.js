@@ -127,6 +127,12 @@ test("what cannot be carried is named, even if the function catches errors", asy
   await assertUniform(() => randomInt({ ...FACES, holder }.holder.sides), { outcomes: 3 });
 });
 
+test("eval is refused if it is reached, since its text may name any variable", async (t) => {
+  const name = "FAC" + "ES";
+  await refuses(t, check(() => eval(`typeof ${name}`)), /capture\.test\.js:\d+.*eval\(\) could use variables/);
+  await passes(t, assertUniform(() => (name ? flip() : eval(name)), { outcomes: 2 }));
+});
+
 test("what stays behind is not mistaken for something else of its name", async (t) => {
   const require = createRequire(import.meta.url);
   const outer = () => FACES.length;

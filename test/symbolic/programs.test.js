@@ -81,6 +81,7 @@ const REFUSED = {
   "a second step()": ["if (flip()) step();", /step/],
   "a write past the end": ["list[randomInt(2)] = 1;", /lengthens/],
   "try": ["try { n = 1; } finally { n = 0; }", /try/],
+  "eval": ["n = eval('1');", /eval/],
   "a change to a map": ["table.set(1, 2);", /set\(\)/],
 };
 

@@ -1,0 +1,32 @@
+/** `RegExp.$1` and its like are state that no snapshot can hold, and that the compiler overwrites when it runs. */
+import { machine, restart } from "../machine.js";
+import { getterOf, SafeMap } from "../primordials.js";
+
+/** The subject of a match that says that the program's last one is in `kept`. */
+const DISTURBED = "\0tsjpf has matched since\0";
+
+const getters = new SafeMap<string, (owner: unknown) => unknown>();
+const kept = new SafeMap<string, unknown>();
+const NativeRegExp = RegExp;
+
+const read = (name: string): unknown => (getters.get("input")!(NativeRegExp) === DISTURBED ? kept.get(name) : getters.get(name)!(NativeRegExp));
+
+export function watchLastMatch(): void {
+  for (const [name, { get }] of Object.entries(Object.getOwnPropertyDescriptors(RegExp))) {
+    if (!get) continue;
+    getters.set(name, getterOf(RegExp, name));
+    Object.defineProperty(RegExp, name, { get: (): unknown => (machine.plan.snapshots ? restart({ snapshots: false }) : read(name)) });
+  }
+}
+
+/** Hides from the program whatever `work` matches. The built-ins must be the original ones. */
+export function keepingLastMatch<T>(work: () => T): T {
+  if (machine.plan.snapshots) return work();
+  const before = [...getters.keys()].map((name) => [name, read(name)] as const);
+  try {
+    return work();
+  } finally {
+    for (const [name, value] of before) kept.set(name, value);
+    /^/.exec(DISTURBED);
+  }
+}
