@@ -1,14 +1,14 @@
 /** Finds every scope, every variable and every use of a name. Runs before any code is lowered. */
 import { ts } from "ts-morph";
 import type { CompileRequest, Context } from "../compiled.js";
-import { EvalSyntaxError } from "./eval-syntax.cjs";
+import { Declarations } from "./declarations.cjs";
 import type { Source } from "./parse.cjs";
-import { capture, resolveAll, type Use } from "./resolve.cjs";
+import { resolveAll, type Use } from "./resolve.cjs";
 import {
-  type Analysis, Binding, type BindingKind, CLASS, type Declare, DEFAULT_EXPORT, FIELDS, homeName, IMPORT_META, keyName, NEW_TARGET,
+  type Analysis, type Binding, CLASS, type Declare, DEFAULT_EXPORT, FIELDS, homeName, IMPORT_META, keyName, NEW_TARGET,
   OBJECT, privateFunctionName, Scope, stringsName, THIS, Unit, type View,
 } from "./scopes.cjs";
-import { destinationOf, isInTheWay, rebuild } from "./surroundings.cjs";
+import { rebuild } from "./surroundings.cjs";
 import { hasUseStrict, instanceMembers, isConstructor, isInClass, isMethod, isStatic, namesIn, parentOf, roleOf } from "./syntax.cjs";
 
 const { SyntaxKind } = ts;
@@ -24,81 +24,24 @@ class Analyser implements Analysis {
   readonly scopes = new Map<ts.Node, Scope>();
   readonly units = new Map<ts.Node, Unit>();
   readonly initialisers = new Map<ts.Node, Unit>();
-  readonly blockFunctions = new Map<ts.Node, Binding>();
+  private readonly declarations = new Declarations(this.scopes);
+  readonly blockFunctions = this.declarations.blockFunctions;
   readonly free: ReadonlySet<string>;
   readonly views: ReadonlyMap<ts.Node, View>;
   private readonly uses: Use[] = [];
   private readonly sloppyFunctions: [ts.FunctionDeclaration, Scope][] = [];
-  private bindingCount = 0;
 
   constructor({ tree, isModule }: Source, { given, surroundings }: CompileRequest) {
-    const declare: Declare = this.declare.bind(this);
+    const declare: Declare = (scope, name, kind) => this.declarations.add(scope, name, kind);
     const strict = isModule || hasUseStrict(tree.statements);
     if (surroundings) ({ top: this.top, outer: this.outer } = rebuild(surroundings, strict, declare));
     else this.top = new Unit(undefined, strict, true);
     if (isModule) this.top.context = "global";
-    if (!surroundings?.scopes.length) this.declareOwn(this.top);
+    if (!surroundings?.scopes.length) this.declarations.own(this.top);
     for (const statement of tree.statements) this.visit(statement, this.top.body);
-    if (!surroundings) this.declareGiven([...given, IMPORT_META], isModule);
-    for (const [declaration, scope] of this.sloppyFunctions) this.hoistOutOfBlock(declaration, scope);
+    if (!surroundings) this.declarations.given(this.top.body, [...given, IMPORT_META], isModule);
+    for (const [declaration, scope] of this.sloppyFunctions) this.declarations.hoistOutOfBlock(declaration, scope);
     ({ free: this.free, views: this.views } = resolveAll(this.uses, this.units.values(), declare));
-  }
-
-  private declareGiven(names: readonly string[], isModule: boolean): void {
-    for (const name of names) {
-      // As with a parameter, `var exports` is the given variable while `const exports` or a function hides it.
-      const own = this.top.body.bindings.get(name);
-      if (own && (own.kind !== "var" || own.declaredAsFunction)) continue;
-      this.top.body.bindings.delete(name);
-      const binding = this.declare(this.top.body, name, "given");
-      binding.readyFrom = isModule ? Infinity : -1;
-      binding.used = binding.assigned = own !== undefined;
-    }
-  }
-
-  private declare(scope: Scope, name: string, kind: BindingKind): Binding {
-    if (!scope.bindings.has(name)) scope.bindings.set(name, new Binding(name, kind, scope, this.bindingCount++));
-    return scope.bindings.get(name)!;
-  }
-
-  private declareOwn(unit: Unit): void {
-    this.declare(unit.parameters, THIS, "const");
-    this.declare(unit.parameters, NEW_TARGET, "const");
-  }
-
-  private declareVar({ unit }: Scope, name: string): Binding {
-    const binding = (unit.simpleParameters && unit.parameters.bindings.get(name)) || this.declare(unit.body, name, "var");
-    binding.assigned = true;
-    return binding;
-  }
-
-  private leak({ unit }: Scope, name: string, declaration?: ts.FunctionDeclaration): void {
-    const destination = destinationOf(name, unit);
-    if (isInTheWay(destination)) throw new EvalSyntaxError(`Identifier '${name}' has already been declared`);
-    if (destination) capture(destination, unit.body);
-    unit.leaks!.names.set(name, declaration ?? unit.leaks!.names.get(name));
-  }
-
-  private declareLexical(scope: Scope, name: string, kind: BindingKind, node: ts.Node, readyFrom = node.end): void {
-    const binding = this.declare(scope, name, kind);
-    binding.declaration = node;
-    binding.readyFrom = readyFrom;
-    const clause = ts.findAncestor(node, (ancestor) => this.scopes.has(ancestor.parent ?? ancestor));
-    if (clause && ts.isCaseOrDefaultClause(clause)) binding.readyUntil = clause.end;
-  }
-
-  private hoistOutOfBlock(declaration: ts.FunctionDeclaration, block: Scope): void {
-    const name = declaration.name!.text;
-    for (let scope = block.parent; scope?.unit === block.unit; scope = scope.parent) {
-      const other = scope.bindings.get(name);
-      if (other && ((other.kind !== "var" && other.kind !== "caught") || scope === block.unit.parameters)) return;
-    }
-    const { leaks } = block.unit;
-    if (leaks && isInTheWay(destinationOf(name, block.unit))) return;
-    block.bindings.get(name)!.used = true;
-    if (!leaks) return void this.blockFunctions.set(declaration, this.declareVar(block, name));
-    this.leak(block, name);
-    leaks.blockFunctions.add(declaration);
   }
 
   private use(name: string, node: ts.Node, scope: Scope): void {
@@ -122,7 +65,7 @@ class Analyser implements Analysis {
     if (ts.isFunctionDeclaration(node)) return this.visitFunctionDeclaration(node, scope);
     if (ts.isFunctionExpression(node) && node.name) {
       scope = this.open(node, scope);
-      this.declare(scope, node.name.text, "ownName");
+      this.declarations.add(scope, node.name.text, "ownName");
     }
     if (ts.isFunctionLike(node)) return this.visitFunction(node as ts.FunctionLikeDeclaration, scope);
     if (ts.isClassLike(node)) return this.visitClass(node, scope);
@@ -131,13 +74,13 @@ class Analyser implements Analysis {
     if (ts.isVariableDeclaration(node)) this.visitDeclaration(node, scope);
     if (ts.isImportDeclaration(node)) return this.visitImport(node, scope);
     if (ts.isExportDeclaration(node)) return;
-    if (ts.isExportAssignment(node)) this.declareLexical(scope, DEFAULT_EXPORT, "const", node);
+    if (ts.isExportAssignment(node)) this.declarations.lexical(scope, DEFAULT_EXPORT, "const", node);
     if (ts.isMetaProperty(node)) return this.use(node.keywordToken === SyntaxKind.NewKeyword ? NEW_TARGET : IMPORT_META, node, scope);
     if (node.kind === SyntaxKind.ThisKeyword) return this.use(THIS, node, scope);
     if (node.kind === SyntaxKind.SuperKeyword) return this.visitSuper(node, scope);
     if (ts.isObjectLiteralExpression(node) && node.properties.some(isMethod)) {
       scope = this.open(node, scope);
-      this.declare(scope, `${homeName(false)}${node.pos}`, "const");
+      this.declarations.add(scope, `${homeName(false)}${node.pos}`, "const");
     }
     this.visitChildren(node, opensScope(node) ? this.open(node, scope) : scope);
   }
@@ -146,13 +89,13 @@ class Analyser implements Analysis {
     this.visit(node.expression, outer);
     const scope = this.open(node, outer);
     scope.objectRole = "with";
-    this.declare(scope, OBJECT, "const");
+    this.declarations.add(scope, OBJECT, "const");
     this.visit(node.statement, scope);
   }
 
   private visitEvaluatedTemplate(node: ts.TaggedTemplateExpression, scope: Scope): void {
     this.templates.push(node);
-    this.declare(this.top.parameters, stringsName(node), "const");
+    this.declarations.add(this.top.parameters, stringsName(node), "const");
     this.use(stringsName(node), node, scope);
   }
 
@@ -174,14 +117,14 @@ class Analyser implements Analysis {
     const { parent } = node;
     const loop = ts.isForInStatement(parent.parent) || ts.isForOfStatement(parent.parent) ? parent.parent : undefined;
     for (const name of namesIn(node.name)) {
-      if (ts.isCatchClause(parent)) this.declareLexical(scope, name, ts.isIdentifier(node.name) ? "caught" : "let", node);
+      if (ts.isCatchClause(parent)) this.declarations.lexical(scope, name, ts.isIdentifier(node.name) ? "caught" : "let", node);
       else if (parent.flags & ts.NodeFlags.BlockScoped) {
         const readyFrom = (loop?.initializer === parent ? loop.expression : node).end + 1;
-        this.declareLexical(scope, name, parent.flags & ts.NodeFlags.Const ? "const" : "let", node, readyFrom);
+        this.declarations.lexical(scope, name, parent.flags & ts.NodeFlags.Const ? "const" : "let", node, readyFrom);
       } else if (scope.unit.leaks) {
-        this.leak(scope, name);
+        this.declarations.leak(scope, name);
         this.use(name, node, scope);
-      } else this.declareVar(scope, name).declaration ??= node;
+      } else this.declarations.variable(scope, name).declaration ??= node;
     }
     if (ts.isIdentifier(node.name) && parent.flags & ts.NodeFlags.Const && node.initializer && ts.isFunctionLike(node.initializer)) {
       scope.lookup(node.name.text)!.declaredAsFunction = true;
@@ -194,18 +137,18 @@ class Analyser implements Analysis {
   private visitImport({ importClause }: ts.ImportDeclaration, scope: Scope): void {
     const named = importClause?.namedBindings;
     const parts = [importClause, ...(named && ts.isNamedImports(named) ? named.elements : [named])];
-    for (const part of parts) if (part?.name) this.declare(scope, part.name.text, "import").readyFrom = Infinity;
+    for (const part of parts) if (part?.name) this.declarations.add(scope, part.name.text, "import").readyFrom = Infinity;
   }
 
   private visitFunctionDeclaration(node: ts.FunctionDeclaration, outer: Scope): void {
     const name = node.name?.text ?? DEFAULT_EXPORT;
     const scope = ts.isIfStatement(node.parent) ? this.open(node, outer) : outer;
     const isLeaked = scope === scope.unit.body && scope.unit.leaks;
-    if (isLeaked) this.leak(scope, name, node);
-    else if (scope === scope.unit.body && !scope.unit.parameters.bindings.has(name)) this.declare(scope, name, "var").declaredAsFunction = true;
-    else if (scope === scope.unit.body) this.declareVar(scope, name);
+    if (isLeaked) this.declarations.leak(scope, name, node);
+    else if (scope === scope.unit.body && !scope.unit.parameters.bindings.has(name)) this.declarations.add(scope, name, "var").declaredAsFunction = true;
+    else if (scope === scope.unit.body) this.declarations.variable(scope, name);
     else {
-      this.declare(scope, name, "let");
+      this.declarations.add(scope, name, "let");
       if (!scope.unit.strict && !node.asteriskToken && !node.modifiers) this.sloppyFunctions.push([node, scope]);
     }
     if (!isLeaked) scope.functions.push(node);
@@ -221,15 +164,15 @@ class Analyser implements Analysis {
     unit.simpleParameters = node.parameters.every((p) => ts.isIdentifier(p.name) && !p.initializer && !p.dotDotDotToken);
     for (const parameter of node.parameters) {
       for (const name of namesIn(parameter.name)) {
-        this.declare(unit.parameters, name, "let").readyFrom = unit.simpleParameters ? -1 : parameter.end + 1;
+        this.declarations.add(unit.parameters, name, "let").readyFrom = unit.simpleParameters ? -1 : parameter.end + 1;
         unit.parameters.bindings.get(name)!.declaration = parameter;
       }
     }
     unit.context = ts.isArrowFunction(node) ? outer.unit.context : contextOf(node);
     if (ts.isArrowFunction(node)) unit.home = outer.unit.home;
     else {
-      this.declareOwn(unit);
-      this.declare(unit.parameters, "arguments", "var");
+      this.declarations.own(unit);
+      this.declarations.add(unit.parameters, "arguments", "var");
       unit.home = ts.isObjectLiteralExpression(node.parent) ? `${homeName(false)}${node.parent.pos}` : homeName(isStatic(node));
     }
     if (isConstructor(node)) this.prepareConstructor(unit, node.parent);
@@ -249,27 +192,27 @@ class Analyser implements Analysis {
     const unit = new Unit(scope, true);
     unit.home = homeName(forStatic);
     unit.context = ts.isClassStaticBlockDeclaration(node) ? "static block" : "field";
-    this.declareOwn(unit);
+    this.declarations.own(unit);
     this.use(THIS, node, unit.body);
     return unit;
   }
 
   private visitClass(node: ts.ClassLikeDeclaration, outer: Scope): void {
-    if (ts.isClassDeclaration(node)) this.declareLexical(outer, node.name?.text ?? DEFAULT_EXPORT, "let", node, node.end + 1);
+    if (ts.isClassDeclaration(node)) this.declarations.lexical(outer, node.name?.text ?? DEFAULT_EXPORT, "let", node, node.end + 1);
     const scope = this.open(node, outer);
-    if (node.name) this.declare(scope, node.name.text, "const").readyFrom = Infinity;
-    for (const name of [CLASS, FIELDS, homeName(false)]) this.declare(scope, name, "var");
+    if (node.name) this.declarations.add(scope, node.name.text, "const").readyFrom = Infinity;
+    for (const name of [CLASS, FIELDS, homeName(false)]) this.declarations.add(scope, name, "var");
     for (const member of node.members) {
       if (!member.name || !ts.isPrivateIdentifier(member.name)) continue;
-      this.declare(scope, member.name.text, "var");
-      if (isMethod(member)) this.declare(scope, privateFunctionName(member.name.text, roleOf(member)), "var");
+      this.declarations.add(scope, member.name.text, "var");
+      if (isMethod(member)) this.declarations.add(scope, privateFunctionName(member.name.text, roleOf(member)), "var");
     }
     this.visit(parentOf(node), scope);
     if (!node.members.some(isConstructor)) {
       const unit = this.classUnit(scope, node, false);
       this.units.set(node, unit);
       this.prepareConstructor(unit, node);
-      this.declare(unit.parameters, "arguments", "var");
+      this.declarations.add(unit.parameters, "arguments", "var");
       if (parentOf(node)) for (const name of [CLASS, "arguments"]) this.use(name, node, unit.body);
     }
     const perInstance = instanceMembers(node);
@@ -289,7 +232,7 @@ class Analyser implements Analysis {
   private visitField(field: ts.PropertyDeclaration, scope: Scope, unit: Unit): void {
     if (ts.isComputedPropertyName(field.name)) {
       this.visit(field.name, scope);
-      this.declare(scope, keyName(field), "var");
+      this.declarations.add(scope, keyName(field), "var");
       this.use(keyName(field), field, unit.body);
     }
     this.visit(field.initializer, unit.body);
