@@ -33,7 +33,8 @@ function installPromise(): void {
   nativePrototypes.set(prototype, false);
   standIns.set(Promise, function self(executor: unknown): unknown {
     if (!new.target) throw new NativeTypeError("Promise constructor cannot be invoked without 'new'");
-    const inherited: unknown = new.target === self ? prototype : new.target.prototype;
+    // A bad executor is reported before the prototype is read.
+    const inherited: unknown = new.target === self || typeof executor !== "function" ? prototype : new.target.prototype;
     return forward(self, exportOf("promises", "construct"), undefined, [isObject(inherited) ? inherited : prototype, executor]);
   });
   divert(prototype, "promises", "then:promiseThen");
