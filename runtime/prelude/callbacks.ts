@@ -1,18 +1,13 @@
 /**
  * Twins of the built-ins that take a callback. The prelude is instrumented like the program, so a draw inside a
  * callback can be saved and resumed. `natives/twins.ts` calls these only in the ordinary cases, with `this` bound.
+ * They assign to a result only while arrays inherit no element. A call for each element would make them half as slow again.
  */
 import { newArray } from "../modules/intrinsics.js";
 import { inheritance, isArray, put } from "../primordials.js";
 
 type Callback = (value: unknown, key: unknown, owner?: unknown) => unknown;
 type Reducer = (total: unknown, value: unknown, index: number, array: unknown[]) => unknown;
-
-/** A result's elements are defined, not assigned. That shows only if arrays inherit an element. */
-function store(results: unknown[], index: number, value: unknown): void {
-  if (inheritance.isExposed) put(results, index, value);
-  else results[index] = value;
-}
 
 export function forEach(array: unknown[], callback: Callback): void {
   for (let i = 0, { length } = array; i < length; i++) if (i in array) callback(array[i], i, array);
@@ -24,7 +19,8 @@ export function map(array: unknown[], callback: Callback): unknown[] {
   for (let i = 0; i < length; i++) {
     if (!(i in array)) continue;
     const value = callback(array[i], i, array);
-    store(results, i, value);
+    if (inheritance.isExposed) put(results, i, value);
+    else results[i] = value;
   }
   return results;
 }
@@ -34,8 +30,13 @@ export function flatMap(array: unknown[], callback: Callback): unknown[] {
   for (let i = 0, { length } = array; i < length; i++) {
     if (!(i in array)) continue;
     const part = callback(array[i], i, array);
-    if (!isArray(part)) store(results, results.length, part);
-    else for (let j = 0, size = part.length; j < size; j++) if (j in part) store(results, results.length, part[j]);
+    const items = isArray(part) ? part : [part];
+    for (let j = 0, size = items.length; j < size; j++) {
+      if (!(j in items)) continue;
+      const value = items[j];
+      if (inheritance.isExposed) put(results, results.length, value);
+      else results[results.length] = value;
+    }
   }
   return results;
 }
@@ -45,7 +46,9 @@ export function filter(array: unknown[], callback: Callback): unknown[] {
   for (let i = 0, { length } = array; i < length; i++) {
     if (!(i in array)) continue;
     const value = array[i];
-    if (callback(value, i, array)) store(kept, kept.length, value);
+    if (!callback(value, i, array)) continue;
+    if (inheritance.isExposed) put(kept, kept.length, value);
+    else kept[kept.length] = value;
   }
   return kept;
 }
@@ -94,12 +97,14 @@ export function from(items: Iterable<unknown> | ArrayLike<unknown>, callback: Ca
   if (length < 0) {
     for (const item of items as Iterable<unknown>) {
       const value = callback ? callback(item, results.length) : item;
-      store(results, results.length, value);
+      if (inheritance.isExposed) put(results, results.length, value);
+      else results[results.length] = value;
     }
   }
   for (let i = 0; i < length; i++) {
     const value = callback ? callback((items as unknown[])[i], i) : (items as unknown[])[i];
-    store(results, i, value);
+    if (inheritance.isExposed) put(results, i, value);
+    else results[i] = value;
   }
   return results;
 }
