@@ -1,7 +1,7 @@
 /**
  * Twins of the built-ins that take a callback. The prelude is instrumented like the program, so a draw inside a
  * callback can be saved and resumed. `natives/twins.ts` calls these only in the ordinary cases, with `this` bound.
- * They assign to a result only while arrays inherit no element. A call for each element would make them half as slow again.
+ * They assign to a result only while arrays inherit no element. With a call for each element they would take half as long again.
  */
 import { newArray } from "../modules/intrinsics.js";
 import { inheritance, isArray, put } from "../primordials.js";
