@@ -11,7 +11,7 @@ import { direct } from "../natives/environment.js";
 import { forward } from "../natives/functions.js";
 import { forbid } from "../natives/refusals.js";
 import { callable, schedulers, standInByRule, standIns, wrap } from "../natives/stand-ins.js";
-import { type AnyFunction, defineData, getPrototypeOf, isObject, NativeTypeError } from "../primordials.js";
+import { type AnyFunction, defineData, getPrototypeOf, isObject } from "../primordials.js";
 import { clock } from "./clock.js";
 import * as emitters from "./emitters.js";
 import * as intrinsics from "./intrinsics.js";
@@ -31,12 +31,15 @@ function divert(owner: object, part: Part, names: string): void {
 function installPromise(): void {
   const { prototype } = Promise;
   nativePrototypes.set(prototype, false);
-  standIns.set(Promise, function self(executor: unknown): unknown {
-    if (!new.target) throw new NativeTypeError("Promise constructor cannot be invoked without 'new'");
-    // A bad executor is reported before the prototype is read.
-    const inherited: unknown = new.target === self || typeof executor !== "function" ? prototype : new.target.prototype;
-    return forward(self, exportOf("promises", "construct"), undefined, [isObject(inherited) ? inherited : prototype, executor]);
-  });
+  // Derived, since the engine would read the prototype for any other constructor, and a bad executor must be reported first.
+  const self: object = class Promise extends null {
+    constructor(executor: unknown) {
+      const inherited: unknown = new.target === self || typeof executor !== "function" ? prototype : new.target.prototype;
+      // It must return an object, even while the run unwinds.
+      return (forward(self, exportOf("promises", "construct"), undefined, [isObject(inherited) ? inherited : prototype, executor]) ?? self) as object;
+    }
+  };
+  standIns.set(Promise, self as AnyFunction);
   divert(prototype, "promises", "then:promiseThen");
   divert(Promise, "promises", "resolve:resolveStatic");
   divert(prototype, "combinators", "catch:promiseCatch finally:promiseFinally");
