@@ -1,106 +1,51 @@
-/** Finds every scope and variable, and which variables closures capture. Runs before any code is lowered. */
+/** Finds every scope, every variable and every use of a name. Runs before any code is lowered. */
 import { ts } from "ts-morph";
+import type { CompileRequest, Context } from "../compiled.js";
+import { Declarations } from "./declarations.cjs";
 import type { Source } from "./parse.cjs";
+import { resolveAll, type Use } from "./resolve.cjs";
 import {
-  type Analysis, Binding, type BindingKind, CLASS, DEFAULT_EXPORT, FIELDS, homeName, IMPORT_META, keyName, NEW_TARGET,
-  privateFunctionName, Scope, THIS, Unit,
+  type Analysis, type Binding, CLASS, type Declare, DEFAULT_EXPORT, FIELDS, homeName, IMPORT_META, keyName, NEW_TARGET,
+  OBJECT, privateFunctionName, Scope, stringsName, THIS, Unit, type View,
 } from "./scopes.cjs";
-import {
-  hasUseStrict, instanceMembers, isConstructor, isInClass, isMethod, isStatic, isTarget, namesIn, parentOf, roleOf,
-} from "./syntax.cjs";
+import { rebuild } from "./surroundings.cjs";
+import { hasUseStrict, instanceMembers, isConstructor, isInClass, isMethod, isStatic, namesIn, parentOf, roleOf } from "./syntax.cjs";
 
 const { SyntaxKind } = ts;
 
-interface Use {
-  readonly name: string;
-  readonly node: ts.Node;
-  readonly scope: Scope;
-}
-
-export function analyse(source: Source, given: readonly string[]): Analysis {
-  return new Analyser(source, given);
+export function analyse(source: Source, request: CompileRequest): Analysis {
+  return new Analyser(source, request);
 }
 
 class Analyser implements Analysis {
   readonly top: Unit;
+  readonly outer: readonly Binding[] | undefined;
+  readonly templates: ts.TaggedTemplateExpression[] = [];
   readonly scopes = new Map<ts.Node, Scope>();
   readonly units = new Map<ts.Node, Unit>();
   readonly initialisers = new Map<ts.Node, Unit>();
-  readonly blockFunctions = new Map<ts.Node, Binding>();
-  readonly free = new Set<string>();
+  private readonly declarations = new Declarations(this.scopes);
+  readonly blockFunctions = this.declarations.blockFunctions;
+  readonly free: ReadonlySet<string>;
+  readonly views: ReadonlyMap<ts.Node, View>;
   private readonly uses: Use[] = [];
   private readonly sloppyFunctions: [ts.FunctionDeclaration, Scope][] = [];
-  private bindingCount = 0;
 
-  constructor({ tree, isModule }: Source, given: readonly string[]) {
-    this.top = new Unit(undefined, isModule || hasUseStrict(tree.statements), true);
-    this.declareOwn(this.top);
+  constructor({ tree, isModule }: Source, { given, surroundings }: CompileRequest) {
+    const declare: Declare = (scope, name, kind) => this.declarations.add(scope, name, kind);
+    const strict = isModule || hasUseStrict(tree.statements);
+    if (surroundings) ({ top: this.top, outer: this.outer } = rebuild(surroundings, strict, declare));
+    else this.top = new Unit(undefined, strict, true);
+    if (isModule) this.top.context = "global";
+    if (!surroundings?.scopes.length) this.declarations.own(this.top);
     for (const statement of tree.statements) this.visit(statement, this.top.body);
-    for (const name of [...given, IMPORT_META]) {
-      // As with a parameter, `var exports` is the given variable while `const exports` or a function hides it.
-      const own = this.top.body.bindings.get(name);
-      if (own && (own.kind !== "var" || own.declaredAsFunction)) continue;
-      this.top.body.bindings.delete(name);
-      const binding = this.declare(this.top.body, name, "given");
-      binding.readyFrom = isModule ? Infinity : -1;
-      binding.used = binding.assigned = own !== undefined;
-    }
-    for (const [declaration, scope] of this.sloppyFunctions) this.hoistOutOfBlock(declaration, scope);
-    for (const use of this.uses) this.resolve(use);
-    for (const unit of this.units.values()) findAliases(unit);
-  }
-
-  private declare(scope: Scope, name: string, kind: BindingKind): Binding {
-    if (!scope.bindings.has(name)) scope.bindings.set(name, new Binding(name, kind, scope, this.bindingCount++));
-    return scope.bindings.get(name)!;
-  }
-
-  private declareOwn(unit: Unit): void {
-    this.declare(unit.parameters, THIS, "const");
-    this.declare(unit.parameters, NEW_TARGET, "const");
-  }
-
-  private declareVar({ unit }: Scope, name: string): Binding {
-    const binding = (unit.simpleParameters && unit.parameters.bindings.get(name)) || this.declare(unit.body, name, "var");
-    binding.assigned = true;
-    return binding;
-  }
-
-  private declareLexical(scope: Scope, name: string, kind: BindingKind, node: ts.Node, readyFrom = node.end): void {
-    const binding = this.declare(scope, name, kind);
-    binding.declaration = node;
-    binding.readyFrom = readyFrom;
-    const clause = ts.findAncestor(node, (ancestor) => this.scopes.has(ancestor.parent ?? ancestor));
-    if (clause && ts.isCaseOrDefaultClause(clause)) binding.readyUntil = clause.end;
-  }
-
-  private hoistOutOfBlock(declaration: ts.FunctionDeclaration, block: Scope): void {
-    const name = declaration.name!.text;
-    for (let scope = block.parent; scope?.unit === block.unit; scope = scope.parent) {
-      const other = scope.bindings.get(name);
-      if (other && (other.kind !== "var" || scope === block.unit.parameters)) return;
-    }
-    block.bindings.get(name)!.used = true;
-    this.blockFunctions.set(declaration, this.declareVar(block, name));
+    if (!surroundings) this.declarations.given(this.top.body, [...given, IMPORT_META], isModule);
+    for (const [declaration, scope] of this.sloppyFunctions) this.declarations.hoistOutOfBlock(declaration, scope);
+    ({ free: this.free, views: this.views } = resolveAll(this.uses, this.units.values(), declare));
   }
 
   private use(name: string, node: ts.Node, scope: Scope): void {
     this.uses.push({ name, node, scope });
-  }
-
-  private resolve({ name, node, scope }: Use): void {
-    const binding = scope.lookup(name);
-    if (!binding || binding.kind === "given") this.free.add(name);
-    if (!binding) return;
-    binding.used = true;
-    binding.assigned ||= ts.isIdentifier(node) && isTarget(node);
-    binding.boxed ||= binding.needsCheck(node.end, scope);
-    if (name === "arguments" && !isPlainRead(node)) binding.scope.unit.argumentsEscape = true;
-    if (binding.scope.isTop) return;
-    for (let unit = scope.unit; unit !== binding.scope.unit; unit = unit.parent!) {
-      unit.captures.add(binding);
-      binding.boxed = true;
-    }
   }
 
   private open(node: ts.Node, parent: Scope): Scope {
@@ -120,22 +65,38 @@ class Analyser implements Analysis {
     if (ts.isFunctionDeclaration(node)) return this.visitFunctionDeclaration(node, scope);
     if (ts.isFunctionExpression(node) && node.name) {
       scope = this.open(node, scope);
-      this.declare(scope, node.name.text, "ownName");
+      this.declarations.add(scope, node.name.text, "ownName");
     }
     if (ts.isFunctionLike(node)) return this.visitFunction(node as ts.FunctionLikeDeclaration, scope);
     if (ts.isClassLike(node)) return this.visitClass(node, scope);
+    if (ts.isWithStatement(node)) return this.visitWith(node, scope);
+    if (this.outer && ts.isTaggedTemplateExpression(node)) this.visitEvaluatedTemplate(node, scope);
     if (ts.isVariableDeclaration(node)) this.visitDeclaration(node, scope);
     if (ts.isImportDeclaration(node)) return this.visitImport(node, scope);
     if (ts.isExportDeclaration(node)) return;
-    if (ts.isExportAssignment(node)) this.declareLexical(scope, DEFAULT_EXPORT, "const", node);
+    if (ts.isExportAssignment(node)) this.declarations.lexical(scope, DEFAULT_EXPORT, "const", node);
     if (ts.isMetaProperty(node)) return this.use(node.keywordToken === SyntaxKind.NewKeyword ? NEW_TARGET : IMPORT_META, node, scope);
     if (node.kind === SyntaxKind.ThisKeyword) return this.use(THIS, node, scope);
     if (node.kind === SyntaxKind.SuperKeyword) return this.visitSuper(node, scope);
     if (ts.isObjectLiteralExpression(node) && node.properties.some(isMethod)) {
       scope = this.open(node, scope);
-      this.declare(scope, `${homeName(false)}${node.pos}`, "const");
+      this.declarations.add(scope, `${homeName(false)}${node.pos}`, "const");
     }
     this.visitChildren(node, opensScope(node) ? this.open(node, scope) : scope);
+  }
+
+  private visitWith(node: ts.WithStatement, outer: Scope): void {
+    this.visit(node.expression, outer);
+    const scope = this.open(node, outer);
+    scope.objectRole = "with";
+    this.declarations.add(scope, OBJECT, "const");
+    this.visit(node.statement, scope);
+  }
+
+  private visitEvaluatedTemplate(node: ts.TaggedTemplateExpression, scope: Scope): void {
+    this.templates.push(node);
+    this.declarations.add(this.top.parameters, stringsName(node), "const");
+    this.use(stringsName(node), node, scope);
   }
 
   private usePrivate(node: ts.PrivateIdentifier, scope: Scope): void {
@@ -156,36 +117,41 @@ class Analyser implements Analysis {
     const { parent } = node;
     const loop = ts.isForInStatement(parent.parent) || ts.isForOfStatement(parent.parent) ? parent.parent : undefined;
     for (const name of namesIn(node.name)) {
-      if (ts.isCatchClause(parent)) this.declareLexical(scope, name, ts.isIdentifier(node.name) ? "var" : "let", node);
-      else if (!(parent.flags & ts.NodeFlags.BlockScoped)) this.declareVar(scope, name).declaration ??= node;
-      else {
+      if (ts.isCatchClause(parent)) this.declarations.lexical(scope, name, ts.isIdentifier(node.name) ? "caught" : "let", node);
+      else if (parent.flags & ts.NodeFlags.BlockScoped) {
         const readyFrom = (loop?.initializer === parent ? loop.expression : node).end + 1;
-        this.declareLexical(scope, name, parent.flags & ts.NodeFlags.Const ? "const" : "let", node, readyFrom);
-      }
+        this.declarations.lexical(scope, name, parent.flags & ts.NodeFlags.Const ? "const" : "let", node, readyFrom);
+      } else if (scope.unit.leaks) {
+        this.declarations.leak(scope, name);
+        this.use(name, node, scope);
+      } else this.declarations.variable(scope, name).declaration ??= node;
     }
     if (ts.isIdentifier(node.name) && parent.flags & ts.NodeFlags.Const && node.initializer && ts.isFunctionLike(node.initializer)) {
       scope.lookup(node.name.text)!.declaredAsFunction = true;
     }
     // `var x = 1` inside `catch (x)` assigns to the caught variable.
-    if (ts.isIdentifier(node.name) && !(parent.flags & ts.NodeFlags.BlockScoped)) scope.lookup(node.name.text)!.assigned = true;
+    const assigned = ts.isIdentifier(node.name) && !(parent.flags & ts.NodeFlags.BlockScoped) && scope.lookup(node.name.text);
+    if (assigned) assigned.assigned = true;
   }
 
   private visitImport({ importClause }: ts.ImportDeclaration, scope: Scope): void {
     const named = importClause?.namedBindings;
     const parts = [importClause, ...(named && ts.isNamedImports(named) ? named.elements : [named])];
-    for (const part of parts) if (part?.name) this.declare(scope, part.name.text, "import").readyFrom = Infinity;
+    for (const part of parts) if (part?.name) this.declarations.add(scope, part.name.text, "import").readyFrom = Infinity;
   }
 
   private visitFunctionDeclaration(node: ts.FunctionDeclaration, outer: Scope): void {
     const name = node.name?.text ?? DEFAULT_EXPORT;
     const scope = ts.isIfStatement(node.parent) ? this.open(node, outer) : outer;
-    if (scope === scope.unit.body && !scope.unit.parameters.bindings.has(name)) this.declare(scope, name, "var").declaredAsFunction = true;
-    else if (scope === scope.unit.body) this.declareVar(scope, name);
+    const isLeaked = scope === scope.unit.body && scope.unit.leaks;
+    if (isLeaked) this.declarations.leak(scope, name, node);
+    else if (scope === scope.unit.body && !scope.unit.parameters.bindings.has(name)) this.declarations.add(scope, name, "var").declaredAsFunction = true;
+    else if (scope === scope.unit.body) this.declarations.variable(scope, name);
     else {
-      this.declare(scope, name, "let");
+      this.declarations.add(scope, name, "let");
       if (!scope.unit.strict && !node.asteriskToken && !node.modifiers) this.sloppyFunctions.push([node, scope]);
     }
-    scope.functions.push(node);
+    if (!isLeaked) scope.functions.push(node);
     this.visitFunction(node, scope);
     this.units.get(node)!.hoisted = true;
   }
@@ -198,14 +164,15 @@ class Analyser implements Analysis {
     unit.simpleParameters = node.parameters.every((p) => ts.isIdentifier(p.name) && !p.initializer && !p.dotDotDotToken);
     for (const parameter of node.parameters) {
       for (const name of namesIn(parameter.name)) {
-        this.declare(unit.parameters, name, "let").readyFrom = unit.simpleParameters ? -1 : parameter.end + 1;
+        this.declarations.add(unit.parameters, name, "let").readyFrom = unit.simpleParameters ? -1 : parameter.end + 1;
         unit.parameters.bindings.get(name)!.declaration = parameter;
       }
     }
+    unit.context = ts.isArrowFunction(node) ? outer.unit.context : contextOf(node);
     if (ts.isArrowFunction(node)) unit.home = outer.unit.home;
     else {
-      this.declareOwn(unit);
-      this.declare(unit.parameters, "arguments", "var");
+      this.declarations.own(unit);
+      this.declarations.add(unit.parameters, "arguments", "var");
       unit.home = ts.isObjectLiteralExpression(node.parent) ? `${homeName(false)}${node.parent.pos}` : homeName(isStatic(node));
     }
     if (isConstructor(node)) this.prepareConstructor(unit, node.parent);
@@ -224,31 +191,33 @@ class Analyser implements Analysis {
   private classUnit(scope: Scope, node: ts.Node, forStatic: boolean): Unit {
     const unit = new Unit(scope, true);
     unit.home = homeName(forStatic);
-    this.declareOwn(unit);
+    unit.context = ts.isClassStaticBlockDeclaration(node) ? "static block" : "field";
+    this.declarations.own(unit);
     this.use(THIS, node, unit.body);
     return unit;
   }
 
   private visitClass(node: ts.ClassLikeDeclaration, outer: Scope): void {
-    if (ts.isClassDeclaration(node)) this.declareLexical(outer, node.name?.text ?? DEFAULT_EXPORT, "let", node, node.end + 1);
+    if (ts.isClassDeclaration(node)) this.declarations.lexical(outer, node.name?.text ?? DEFAULT_EXPORT, "let", node, node.end + 1);
     const scope = this.open(node, outer);
-    if (node.name) this.declare(scope, node.name.text, "const").readyFrom = Infinity;
-    for (const name of [CLASS, FIELDS, homeName(false)]) this.declare(scope, name, "var");
+    if (node.name) this.declarations.add(scope, node.name.text, "const").readyFrom = Infinity;
+    for (const name of [CLASS, FIELDS, homeName(false)]) this.declarations.add(scope, name, "var");
     for (const member of node.members) {
       if (!member.name || !ts.isPrivateIdentifier(member.name)) continue;
-      this.declare(scope, member.name.text, "var");
-      if (isMethod(member)) this.declare(scope, privateFunctionName(member.name.text, roleOf(member)), "var");
+      this.declarations.add(scope, member.name.text, "var");
+      if (isMethod(member)) this.declarations.add(scope, privateFunctionName(member.name.text, roleOf(member)), "var");
     }
     this.visit(parentOf(node), scope);
     if (!node.members.some(isConstructor)) {
       const unit = this.classUnit(scope, node, false);
       this.units.set(node, unit);
       this.prepareConstructor(unit, node);
-      this.declare(unit.parameters, "arguments", "var");
+      this.declarations.add(unit.parameters, "arguments", "var");
       if (parentOf(node)) for (const name of [CLASS, "arguments"]) this.use(name, node, unit.body);
     }
     const perInstance = instanceMembers(node);
-    if (perInstance.length > 0) this.initialisers.set(node, this.classUnit(scope, node, false));
+    scope.hasFields = perInstance.length > 0;
+    if (scope.hasFields) this.initialisers.set(node, this.classUnit(scope, node, false));
     for (const member of node.members) {
       const isCode = ts.isPropertyDeclaration(member) || ts.isClassStaticBlockDeclaration(member);
       if (isCode && isStatic(member)) this.units.set(member, this.classUnit(scope, member, true));
@@ -263,22 +232,16 @@ class Analyser implements Analysis {
   private visitField(field: ts.PropertyDeclaration, scope: Scope, unit: Unit): void {
     if (ts.isComputedPropertyName(field.name)) {
       this.visit(field.name, scope);
-      this.declare(scope, keyName(field), "var");
+      this.declarations.add(scope, keyName(field), "var");
       this.use(keyName(field), field, unit.body);
     }
     this.visit(field.initializer, unit.body);
   }
 }
 
-/** In sloppy code `arguments[i]` and a parameter are one variable. That shows only if either is written to. */
-function findAliases(unit: Unit): void {
-  const list = unit.parameters.bindings.get("arguments");
-  if (unit.strict || !unit.simpleParameters || !list?.used || list.kind !== "var") return;
-  for (const binding of unit.parameters.bindings.values()) {
-    if (binding.kind !== "let" || !(binding.assigned || unit.argumentsEscape)) continue;
-    binding.boxed = true;
-    unit.aliased.add(binding);
-  }
+function contextOf(node: ts.FunctionLikeDeclaration): Context {
+  if (isConstructor(node) && parentOf(node.parent)) return "derived constructor";
+  return isMethod(node) || ts.isConstructorDeclaration(node) ? "method" : "function";
 }
 
 function opensScope(node: ts.Node): boolean {
@@ -290,11 +253,4 @@ function opensScope(node: ts.Node): boolean {
 function isVariableUse(node: ts.Identifier): boolean {
   const parent = node.parent as ts.Node & { name?: ts.Node; propertyName?: ts.Node; label?: ts.Node };
   return ts.isShorthandPropertyAssignment(parent) || (parent.name !== node && parent.propertyName !== node && parent.label !== node);
-}
-
-/** `arguments.length`, `arguments[i]` and `...arguments` cannot write to a parameter. */
-function isPlainRead(node: ts.Node): boolean {
-  const { parent } = node;
-  const isMember = (ts.isPropertyAccessExpression(parent) || ts.isElementAccessExpression(parent)) && parent.expression === node;
-  return (isMember || ts.isSpreadElement(parent)) && !isTarget(parent);
 }

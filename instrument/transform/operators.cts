@@ -3,6 +3,7 @@ import { ts } from "ts-morph";
 import { type Builder, tokenText } from "./builder.cjs";
 import { lowerChain } from "./calls.cjs";
 import { lowerEffect, lowerExpression, lowerNamed } from "./expressions.cjs";
+import { byHolder, propertyOf } from "./object-scopes.cjs";
 import { type Code, type Op, quote } from "./ops.cjs";
 import { lowerPatternAssignment } from "./patterns.cjs";
 import { isMember, isSuper, lowerKey, lowerReference } from "./references.cjs";
@@ -25,8 +26,9 @@ const SHORT_CIRCUITS: Readonly<Record<string, (left: Code) => Code>> = {
   "??": (left) => `${left}==null`,
 };
 
-function isNullish(node: ts.Expression): boolean {
-  return node.kind === ts.SyntaxKind.NullKeyword || ts.isVoidExpression(node) || (ts.isIdentifier(node) && node.text === "undefined");
+function isNullish(builder: Builder, node: ts.Expression): boolean {
+  if (ts.isIdentifier(node)) return node.text === "undefined" && !builder.scope.lookup(node.text);
+  return node.kind === ts.SyntaxKind.NullKeyword || ts.isVoidExpression(node);
 }
 
 function isBoolean(written: ts.Expression): boolean {
@@ -53,10 +55,10 @@ export function lowerTest(builder: Builder, written: ts.Expression): Code {
   return result;
 }
 
-function needsGuard(operator: string, operands: readonly ts.Expression[]): boolean {
+function needsGuard(builder: Builder, operator: string, operands: readonly ts.Expression[]): boolean {
   if (operands.every(ts.isLiteralExpression)) return false;
-  if (operator === "===" || operator === "!==") return !operands.some((node) => isNullish(node) || ts.isStringLiteralLike(node));
-  return !((operator === "==" || operator === "!=") && operands.some(isNullish));
+  if (operator === "===" || operator === "!==") return !operands.some((node) => isNullish(builder, node) || ts.isStringLiteralLike(node));
+  return !((operator === "==" || operator === "!=") && operands.some((node) => isNullish(builder, node)));
 }
 
 export function lowerBinary(builder: Builder, node: ts.BinaryExpression): Code {
@@ -79,7 +81,7 @@ export function lowerBinary(builder: Builder, node: ts.BinaryExpression): Code {
     return result;
   }
   const [left, right] = builder.sequence([(): Code => lowerExpression(builder, node.left), lowerRight]);
-  if (!needsGuard(operator, [node.left, node.right])) return `((${left}) ${operator} (${right}))`;
+  if (!needsGuard(builder, operator, [node.left, node.right])) return `((${left}) ${operator} (${right}))`;
   return `(${builder.at(node)}${GUARDS[operator]}(${left},${right}))`;
 }
 
@@ -142,13 +144,16 @@ export function lowerUnary(builder: Builder, node: ts.PrefixUnaryExpression | ts
 export function lowerTypeOf(builder: Builder, node: ts.TypeOfExpression): Code {
   const operand = unwrap(node.expression);
   const isGlobal = ts.isIdentifier(operand) && !builder.scope.lookup(operand.text);
-  return `$typeOf(${isGlobal ? `$global[${quote(operand.text)}]` : lowerExpression(builder, operand)})`;
+  if (!isGlobal) return `$typeOf(${lowerExpression(builder, operand)})`;
+  const read = propertyOf(operand.text);
+  return `$typeOf(${byHolder(builder, operand.text, operand, read, read("$global"))})`;
 }
 
 export function lowerDelete(builder: Builder, node: ts.DeleteExpression): Code {
   const operand = unwrap(node.expression);
   if (ts.isIdentifier(operand)) {
-    return builder.scope.lookup(operand.text) ? "false" : `(delete $writeNamed($global)[${quote(operand.text)}])`;
+    const remove = (object: Code): Code => `(delete $writeNamed(${object})[${quote(operand.text)}])`;
+    return byHolder(builder, operand.text, operand, remove, builder.scope.lookup(operand.text) ? "false" : remove("$global"));
   }
   if (!isMember(operand)) {
     lowerEffect(builder, operand);

@@ -12,7 +12,7 @@ import {
 } from "../primordials.js";
 import { isTracer, spoil } from "../traces/tracers.js";
 import { toKey } from "./conversions.js";
-import { ready, setCell, writeKeyed, writeNamed, writeOddly } from "./writes.js";
+import { ready, setCell, stored, writeKeyed, writeNamed, writeOddly } from "./writes.js";
 
 const descriptionOf = getterOf(Symbol.prototype, "description") as (symbol: symbol) => string | undefined;
 const NativeProxy = Proxy;
@@ -59,7 +59,7 @@ export function defineMethod(object: object, role: "method" | "get" | "set", key
 }
 
 export function defineField(object: object, key: PropertyKey, value: unknown): void {
-  define(writeKeyed(object, key), "value", key, value, true);
+  define(writeKeyed(object, key), "value", key, stored(object, value), true);
 }
 
 /** Adds what follows the first accessor of an object literal. */
@@ -100,7 +100,7 @@ export const getSuper = (home: object, key: unknown, receiver: unknown): unknown
 
 export function setSuper(home: object, key: unknown, receiver: unknown, value: unknown, strict: boolean): void {
   const name = toKey(key);
-  if (!set(getPrototypeOf(home)!, name, value, writeKeyed(receiver, name)) && strict) fail(`Cannot assign to property '${toString(name)}'`);
+  if (!set(getPrototypeOf(home)!, name, stored(receiver, value), writeKeyed(receiver, name)) && strict) fail(`Cannot assign to property '${toString(name)}'`);
 }
 
 export const privateName = (name: string): symbol => newSymbol(name);

@@ -1,9 +1,10 @@
 /**
  * Twins of the built-ins that take a callback. The prelude is instrumented like the program, so a draw inside a
  * callback can be saved and resumed. `natives/twins.ts` calls these only in the ordinary cases, with `this` bound.
+ * They assign to a result only while arrays inherit no element. With a call for each element they would take half as long again.
  */
 import { newArray } from "../modules/intrinsics.js";
-import { isArray } from "../primordials.js";
+import { inheritance, isArray, put } from "../primordials.js";
 
 type Callback = (value: unknown, key: unknown, owner?: unknown) => unknown;
 type Reducer = (total: unknown, value: unknown, index: number, array: unknown[]) => unknown;
@@ -15,7 +16,12 @@ export function forEach(array: unknown[], callback: Callback): void {
 export function map(array: unknown[], callback: Callback): unknown[] {
   const { length } = array;
   const results = newArray(length);
-  for (let i = 0; i < length; i++) if (i in array) results[i] = callback(array[i], i, array);
+  for (let i = 0; i < length; i++) {
+    if (!(i in array)) continue;
+    const value = callback(array[i], i, array);
+    if (inheritance.isExposed) put(results, i, value);
+    else results[i] = value;
+  }
   return results;
 }
 
@@ -24,8 +30,13 @@ export function flatMap(array: unknown[], callback: Callback): unknown[] {
   for (let i = 0, { length } = array; i < length; i++) {
     if (!(i in array)) continue;
     const part = callback(array[i], i, array);
-    if (!isArray(part)) results[results.length] = part;
-    else for (let j = 0, size = part.length; j < size; j++) if (j in part) results[results.length] = part[j];
+    const items = isArray(part) ? part : [part];
+    for (let j = 0, size = items.length; j < size; j++) {
+      if (!(j in items)) continue;
+      const value = items[j];
+      if (inheritance.isExposed) put(results, results.length, value);
+      else results[results.length] = value;
+    }
   }
   return results;
 }
@@ -35,7 +46,9 @@ export function filter(array: unknown[], callback: Callback): unknown[] {
   for (let i = 0, { length } = array; i < length; i++) {
     if (!(i in array)) continue;
     const value = array[i];
-    if (callback(value, i, array)) kept[kept.length] = value;
+    if (!callback(value, i, array)) continue;
+    if (inheritance.isExposed) put(kept, kept.length, value);
+    else kept[kept.length] = value;
   }
   return kept;
 }
@@ -81,8 +94,18 @@ export const reduceRight = (array: unknown[], callback: Reducer, started: boolea
 
 export function from(items: Iterable<unknown> | ArrayLike<unknown>, callback: Callback | undefined, length: number): unknown[] {
   const results: unknown[] = [];
-  if (length < 0) for (const item of items as Iterable<unknown>) results[results.length] = callback ? callback(item, results.length) : item;
-  for (let i = 0; i < length; i++) results[i] = callback ? callback((items as unknown[])[i], i) : (items as unknown[])[i];
+  if (length < 0) {
+    for (const item of items as Iterable<unknown>) {
+      const value = callback ? callback(item, results.length) : item;
+      if (inheritance.isExposed) put(results, results.length, value);
+      else results[results.length] = value;
+    }
+  }
+  for (let i = 0; i < length; i++) {
+    const value = callback ? callback((items as unknown[])[i], i) : (items as unknown[])[i];
+    if (inheritance.isExposed) put(results, i, value);
+    else results[i] = value;
+  }
   return results;
 }
 

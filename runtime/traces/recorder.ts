@@ -9,8 +9,9 @@ import { Decoder } from "../heap/decoder.js";
 import { Encoder } from "../heap/encoder.js";
 import { Coin } from "../hooks.js";
 import { type Choice, machine, type Scheduler } from "../machine.js";
+import { shelf } from "../natives/inherited-elements.js";
 import { admitToTraces, forgetRecentCallee } from "../natives/stand-ins.js";
-import { append, is, isObject } from "../primordials.js";
+import { append, inheritance, is, isObject } from "../primordials.js";
 import { End, execute, rewind } from "../run.js";
 import { type Stepper, Stop } from "../stepper.js";
 import { traceInputs } from "./inputs.js";
@@ -167,8 +168,8 @@ export class Recorder {
   }
 }
 
-/** Irregular objects have ways to look at a value unseen, and a number and a tracer do not cause the same errors. */
-const isInPlainSight = (): boolean => !machine.careful && !machine.caughtError;
+/** Irregular objects and inherited elements have ways to look at a value unseen, and a number and a tracer do not cause the same errors. */
+const isInPlainSight = (): boolean => !machine.careful && !machine.caughtError && !inheritance.isExposed && shelf.value === undefined;
 
 function startsWith(list: ArrayLike<number>, start: ArrayLike<number>): boolean {
   for (let i = 0; i < start.length; i++) if (list[i] !== start[i]) return false;
