@@ -63,7 +63,7 @@ export class ProgramModel implements Model {
     interrupted: () => boolean,
   ) {
     this.stepper = new Stepper(interrupted, rewards);
-    this.traces = new Traces(() => new Recorder(this.stepper, atoms, interrupted));
+    this.traces = new Traces(() => new Recorder(this.reader, this.stepper, atoms, interrupted));
     program.restart();
     this.writeCheckpoint();
     this.states.add(0);

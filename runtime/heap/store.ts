@@ -1,13 +1,20 @@
 /** The states seen so far, as bytes in typed arrays. Two states are the same only if all their bytes are. */
-import { append, imul, NativeArray } from "../primordials.js";
+import { append, imul, max, NativeArray, uncurry } from "../primordials.js";
 import type { Reader } from "./bytes.js";
 import { Column } from "./column.js";
 
 const { ArrayBuffer, Int32Array, Uint8Array } = globalThis;
+const { clz32 } = Math;
+const fill = uncurry(Int32Array.prototype.fill);
 
-/** In words of four bytes. A larger state gets a page of its own. */
-const PAGE_BITS = 18;
+/**
+ * In words of four bytes. A larger state gets a page of its own. A page takes memory only as it fills, and is so large
+ * that the allocator gives it back to the system for the solve. The first few are small, for a small search.
+ */
+const PAGE_BITS = 24;
 const PAGE_WORDS = 1 << PAGE_BITS;
+const SMALL_PAGES = 2;
+const SMALL_PAGE_WORDS = 1 << 18;
 /**
  * The hash table is split into shards. States that begin alike, as in one round of a loop, tend to be found at about the
  * same time. So they share a few shards, which then stay in the processor's cache. They spread over several, so that
@@ -15,6 +22,7 @@ const PAGE_WORDS = 1 << PAGE_BITS;
  */
 const SHARD_BITS = 10;
 const SPREAD_BITS = 3;
+const SPARE_BYTES_OF_A_SIZE = 1 << 20;
 /** Stands for every shard that has no state yet. */
 const EMPTY = new Int32Array(2);
 
@@ -42,15 +50,36 @@ function mix(hash: number, words: Int32Array, from: number, to: number): number 
   return hash;
 }
 
+/** Tables that shards have outgrown, for others to grow into. A search that makes no objects prompts no collection of them. */
+class Spares {
+  /** By the number of leading zeros in the length. */
+  private readonly lists = Array.from({ length: 32 }, (): Int32Array[] => []);
+
+  take(length: number): Int32Array {
+    const list = this.lists[clz32(length)];
+    if (list.length === 0) return new Int32Array(length);
+    const table = list[list.length - 1];
+    list.length--;
+    return fill(table, 0) as Int32Array;
+  }
+
+  give(table: Int32Array): void {
+    const list = this.lists[clz32(table.length)];
+    if ((list.length + 1) * table.byteLength <= SPARE_BYTES_OF_A_SIZE) append(list, table);
+  }
+}
+
 export class StateStore {
   size = 0;
   private readonly words: Int32Array[] = [];
   private readonly bytes: Uint8Array<ArrayBuffer>[] = [];
-  private used = PAGE_WORDS;
+  private pageWords = 0;
+  private used = 0;
   /** A page and an offset in it. */
   private readonly starts = new Column(Int32Array);
   /** Pairs of a hash and a state plus one. */
   private readonly shards = new NativeArray<Int32Array>(1 << SHARD_BITS).fill(EMPTY);
+  private readonly spares = new Spares();
   private readonly loads = new Int32Array(1 << SHARD_BITS);
 
   /**
@@ -88,22 +117,25 @@ export class StateStore {
   }
 
   private add(words: Int32Array, from: number, length: number): void {
-    if (this.used + length > PAGE_WORDS) {
-      if (this.words.length === 2 ** (32 - PAGE_BITS)) throw new RangeError("Array buffer allocation failed: the state store is full");
-      const buffer = new ArrayBuffer(4 * (length > PAGE_WORDS ? length : PAGE_WORDS));
-      append(this.words, new Int32Array(buffer));
-      append(this.bytes, new Uint8Array(buffer));
-      this.used = 0;
-    }
+    if (this.used + length > this.pageWords) this.addPage(length);
     const page = this.words[this.words.length - 1];
     for (let i = 0; i < length; i++) page[this.used + i] = words[from + i];
     this.starts.set(this.size++, ((this.words.length - 1) << PAGE_BITS) | this.used);
     this.used += length;
   }
 
+  private addPage(leastWords: number): void {
+    if (this.words.length === 2 ** (32 - PAGE_BITS)) throw new RangeError("Array buffer allocation failed: the state store is full");
+    this.pageWords = this.words.length < SMALL_PAGES ? SMALL_PAGE_WORDS : PAGE_WORDS;
+    const buffer = new ArrayBuffer(4 * max(leastWords, this.pageWords));
+    append(this.words, new Int32Array(buffer));
+    append(this.bytes, new Uint8Array(buffer));
+    this.used = 0;
+  }
+
   private grow(shard: number): void {
     const old = this.shards[shard];
-    const table = new Int32Array(old.length * 2);
+    const table = this.spares.take(old.length * 2);
     const mask = table.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;
@@ -113,6 +145,7 @@ export class StateStore {
       table[slot + 1] = old[from + 1];
     }
     this.shards[shard] = table;
+    this.spares.give(old);
   }
 
   open(state: number, reader: Reader): void {

@@ -69,7 +69,7 @@ export class Traces {
     const count = this.wantedCount < 0 ? row.width : this.wantedCount;
     for (let i = 0; i < count && this.mayRecord(); i++) {
       const piece = this.wantedCount < 0 ? i : this.wanted[i];
-      const trace = (this.recorder ??= this.makeRecorder()).record(reader.bytes, start, piece, row.targets[piece]);
+      const trace = (this.recorder ??= this.makeRecorder()).record(start, piece, row.targets[piece]);
       this.spent += COST_OF_A_RECORDING + (trace ? trace.layout.length + trace.steps.length : reader.at - start);
       if (trace) insert(this.layouts.add(trace.layout), trace);
     }

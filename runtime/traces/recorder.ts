@@ -4,7 +4,7 @@ import { isIdle } from "../async/queues.js";
 import { type Atoms, INTERRUPTED } from "../atoms.js";
 import { halving } from "../draws/halving.js";
 import { resumeAll } from "../frames.js";
-import { Reader, Writer } from "../heap/bytes.js";
+import { type Reader, Writer } from "../heap/bytes.js";
 import { Decoder } from "../heap/decoder.js";
 import { Encoder } from "../heap/encoder.js";
 import { Coin } from "../hooks.js";
@@ -37,20 +37,23 @@ interface Arrival extends Omit<Ending, "stencil" | "finalState"> {
 }
 
 export class Recorder {
-  private readonly reader = new Reader();
-  private readonly decoder = new Decoder(this.reader);
+  private readonly decoder: Decoder;
   private readonly writer = new Writer();
-  private readonly encoder = new Encoder(this.writer, this.decoder);
+  private readonly encoder: Encoder;
   private readonly scheduler: Scheduler;
   private layout: readonly number[] | undefined = undefined;
   /** The decision of the plain run, if that was in plain sight up to there. */
   private choice: Choice | undefined = undefined;
 
+  /** The reader is the model's, and has the state open. */
   constructor(
+    private readonly reader: Reader,
     private readonly stepper: Stepper,
     private readonly atoms: Atoms,
     private readonly interrupted: () => boolean,
   ) {
+    this.decoder = new Decoder(reader);
+    this.encoder = new Encoder(this.writer, this.decoder);
     admitToTraces(TRACEABLE_NATIVES);
     this.scheduler = {
       gate: (observed): boolean => stepper.gate(observed),
@@ -63,8 +66,7 @@ export class Recorder {
   }
 
   /** The transition has been taken before, and led to `target`. Undefined if not even the layout could be recorded. */
-  record(bytes: Reader["bytes"], start: number, piece: number, target: number): Trace | undefined {
-    this.reader.bytes = bytes;
+  record(start: number, piece: number, target: number): Trace | undefined {
     this.choice = undefined;
     const halvings = halving.states;
     const plain = this.attempt(start, piece, false);
