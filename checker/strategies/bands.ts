@@ -3,10 +3,11 @@ import { withRoom } from "../arrays.js";
 import { NONE } from "./frontier.js";
 
 /**
- * The least probability of each band. The last is below any that is queued. Narrower bands would follow probability more closely, but take more states
- * before all their flow has arrived. Far down, long breadth-first passes matter more, since they stay in the cache.
+ * The least probability of each band. The last is below any that is queued. Narrower bands would follow probability more
+ * closely, but take more states before all their flow has arrived. Below 2^-48 progress hardly gains by them, and one
+ * breadth-first pass stays in the cache.
  */
-const FLOORS = Float64Array.of(8, 16, 24, 32, 48, 64, 96, 128, 256, 512, 1000).map((halvings) => 2 ** -halvings);
+const FLOORS = Float64Array.of(8, 16, 24, 32, 48, 1000).map((halvings) => 2 ** -halvings);
 const BAND_COUNT = FLOORS.length;
 /** First in, first out comes to the ends of runs sooner. From this band on, going by depth pays, for the cache. */
 const FIRST_SORTED_BAND = 3;
