@@ -10,7 +10,6 @@ import { ProgramModel } from "./model.js";
 import { type Printer, type Program, type ProgramOptions, type Replay, Restart } from "./program.js";
 import { confirmLivelock, loopsThroughStart } from "./recurrence.js";
 import { Rewards } from "./rewards.js";
-import { allowMoreInlining } from "./run.js";
 import { MISFIT, MISFIT_HINT, PathNarrator, tellStory, TrailNarrator } from "./story.js";
 import { fromToken } from "./trail.js";
 
@@ -20,9 +19,8 @@ export { unloadProgram } from "./unloading.js";
 export function loadProgram(options: ProgramOptions, isBrief = false): Program {
   const program = new LoadedProgram(options, isBrief);
   const atoms = new Atoms(program, options.atoms, options.interrupted);
-  // Bytecode fits only the flags that it was made under, so this comes before they change.
+  // Bytecode fits only the flags that it was made under, and a long search changes them.
   keepBytecode();
-  if (!isBrief) allowMoreInlining();
   const rewards = new Rewards(options.rewards ?? []);
   const model = new ProgramModel(program, atoms, rewards, options.interrupted);
   return {

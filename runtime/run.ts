@@ -67,7 +67,7 @@ export function rewind(): void {
   );
 }
 
-/** A run is a long chain of small functions, and is a sixth faster if the engine may inline more of them. */
+/** A transition is a long chain of small functions, and is about a tenth faster if the engine may inline more of them. */
 export function allowMoreInlining(): void {
   setFlagsFromString("--max-inlined-bytecode-size-cumulative=3000");
 }

@@ -9,6 +9,7 @@ import { Coin } from "../hooks.js";
 import { type Choice, machine } from "../machine.js";
 import { max, min } from "../primordials.js";
 import { Restart } from "../program.js";
+import { allowMoreInlining } from "../run.js";
 import { type Layout, Layouts } from "./layouts.js";
 import type { Recorder, Trace } from "./recorder.js";
 import { type Ending, Op, type Step, takeSteps } from "./steps.js";
@@ -25,6 +26,8 @@ const FIRST_CREDIT = { after: 1 << 9, units: 1 << 10 };
 const FURTHER_CREDIT = { after: 1 << 18, units: 1 / 16 };
 /** All recordings together, which keeps the traces under about 30 MB. */
 const MOST_SPENT = 1 << 19;
+/** By this many followed traces, the search is likely to repay the time that more inlining takes to compile. */
+const LONG_SEARCH = 1 << 11;
 /** An end is recorded again on its 4th use, its 64th, and so on, to see that the program still agrees. */
 const AUDITS = 0x44444444;
 
@@ -60,7 +63,7 @@ export class Traces {
     const end = entered.op === Op.End ? entered : takeSteps(entered.after(piece), registers);
     if (end !== undefined && end.ending === undefined) return undefined;
     if (end === undefined || isAudited(++end.uses)) this.wanted[this.wantedCount++] = piece;
-    if (end !== undefined) this.followed++;
+    if (end !== undefined && ++this.followed === LONG_SEARCH) allowMoreInlining();
     return end?.ending;
   }
 
