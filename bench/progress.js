@@ -1,6 +1,4 @@
 // Progress against states explored, for each search order. The figures are the same on every machine.
-// Usage: node bench/progress.js [PATTERN], after a build
-import { fileURLToPath } from "node:url";
 import { check } from "../dist/api/index.js";
 
 const ORDERS = ["pfs", "bfs", "dfs", "random"];
@@ -20,17 +18,16 @@ const WORKLOADS = [
 ];
 
 /** Near 1, progress has too few digits, so the share that is left stands in for it. */
-function cellOf({ complete, progress, unexplored }) {
+function cellOf({ complete, progress: share, unexplored }) {
   if (complete) return "complete";
-  if (progress > 0.99) return `1 - ${unexplored.toExponential(1)}`;
-  if (progress === 0) return "0";
-  return progress < 0.01 ? progress.toExponential(1) : progress.toPrecision(2);
+  if (share > 0.99) return `1 - ${unexplored.toExponential(1)}`;
+  if (share === 0) return "0";
+  return share < 0.01 ? share.toExponential(1) : share.toPrecision(2);
 }
 
-/** One row for each budget and each workload whose name matches, for `console.table`. */
-export async function progressTable(pattern = /./) {
+export async function progress() {
   const table = {};
-  for (const { name, file, skips, ...program } of WORKLOADS.filter(({ name }) => pattern.test(name))) {
+  for (const { name, file, skips, ...program } of WORKLOADS) {
     for (const maxStates of BUDGETS) {
       const row = (table[`${name}, ${maxStates.toLocaleString("en")} states`] = {});
       for (const search of ORDERS) {
@@ -38,7 +35,5 @@ export async function progressTable(pattern = /./) {
       }
     }
   }
-  return table;
+  console.table(table);
 }
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) console.table(await progressTable(new RegExp(process.argv[2] ?? ".")));

@@ -5,6 +5,8 @@ import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import * as answers from "./answers.js";
 import { assertEncloses, MACHINE, measure, median, scratch } from "./measure.js";
+import { progress } from "./progress.js";
+import { startUp } from "./start-up.js";
 
 const RUNS = 5;
 
@@ -93,9 +95,9 @@ function lock() {
   console.table({ "lock of 7, through C3": { ...figuresOf(runs), observed: skewed.classes.reduce((sum, size) => sum + size), ...bounds } });
 }
 
-const PARTS = { speed, scale, webppl, lock };
+const PARTS = { speed, "start-up": startUp, scale, webppl, lock, progress };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 assert.ok(names.every((name) => Object.hasOwn(PARTS, name)), `the parts are ${Object.keys(PARTS).join(", ")}`);
-console.log(`Medians of ${RUNS} runs, ${MACHINE}`);
+console.log(MACHINE);
 for (const name of names) await PARTS[name]();

@@ -1,14 +1,11 @@
 // Times the check of a die, with a warm and an empty cache, beside a Node that does nothing. All are whole processes.
-// Usage: node bench/start-up.js [RUNS]
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { median, ROOT, scratch } from "./measure.js";
 
-const SELF = fileURLToPath(import.meta.url);
-const ROOT = fileURLToPath(new URL("..", import.meta.url));
+const RUNS = 21;
 const DIE = ["dist/cli/main.js", "run", "samples/die.ts"];
 
 function assertText(output) {
@@ -30,7 +27,7 @@ const CASES = [
   { name: "die --json, cold", words: [...DIE, "--json"], check: assertJson, isCold: true },
 ];
 
-function measure({ words, check, isCold }, scratch, env) {
+function time({ words, check, isCold }, env) {
   const cache = isCold ? mkdtempSync(join(scratch, "cold-")) : join(scratch, "warm");
   const started = performance.now();
   const { status, stdout, stderr } = spawnSync(process.execPath, words, { cwd: ROOT, env: { ...env, TSJPF_CACHE_DIR: cache }, encoding: "utf8" });
@@ -40,31 +37,16 @@ function measure({ words, check, isCold }, scratch, env) {
   return ms;
 }
 
-function median(values) {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
 /** The cases take turns, so that a change in the machine's load meets them all. Two rounds warm the cache first. */
-function mediansUnder(env, runs) {
-  const scratch = mkdtempSync(join(tmpdir(), "tsjpf-start-up-"));
-  try {
-    const rounds = Array.from({ length: runs + 2 }, () => CASES.map((each) => measure(each, scratch, env))).slice(2);
-    return CASES.map((_, i) => median(rounds.map((round) => round[i])));
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+function mediansUnder(env) {
+  const rounds = Array.from({ length: RUNS + 2 }, () => CASES.map((each) => time(each, env))).slice(2);
+  return CASES.map((_, i) => median(rounds.map((round) => round[i])));
 }
 
-/** Prints a table and returns its rows. Extra certificates slow every start of Node and flatter the ratios, so they get rows of their own. */
-export function benchStartUp(runs = 15) {
+/** Extra certificates slow every start of Node and flatter the ratios, so they get rows of their own. */
+export function startUp() {
   const { NODE_EXTRA_CA_CERTS, ...plain } = { ...process.env, FORCE_COLOR: "0" };
   const settings = [["", plain], ...(NODE_EXTRA_CA_CERTS ? [[", with NODE_EXTRA_CA_CERTS", { ...plain, NODE_EXTRA_CA_CERTS }]] : [])];
-  const rows = settings.flatMap(([suffix, env]) =>
-    mediansUnder(env, runs).map((ms, i, [bare]) => ({ name: CASES[i].name + suffix, ms, ratio: ms / bare })));
-  console.log("| Start-up | Time | Ratio |\n|---|--:|--:|");
-  for (const { name, ms, ratio } of rows) console.log(`| ${name} | ${ms.toFixed(0)} ms | ${ratio.toFixed(2)} |`);
-  return rows;
+  console.table(Object.fromEntries(settings.flatMap(([suffix, env]) =>
+    mediansUnder(env).map((ms, i, [bare]) => [CASES[i].name + suffix, { ms: Math.round(ms), ratio: Number((ms / bare).toFixed(2)) }]))));
 }
-
-if (process.argv[1] === SELF) benchStartUp(Number(process.argv[2] ?? 15));
