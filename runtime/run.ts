@@ -69,5 +69,5 @@ export function rewind(): void {
 
 /** A transition is a long chain of small functions, and is about a tenth faster if the engine may inline more of them. */
 export function allowMoreInlining(): void {
-  setFlagsFromString("--max-inlined-bytecode-size-cumulative=3000");
+  setFlagsFromString("--max-inlined-bytecode-size-cumulative=6000");
 }
