@@ -17,8 +17,11 @@ export interface Model {
   expand(state: number, row: Row): boolean;
   /** Sets `RESTARTS` on the states, of the first `size`, that differ from one of `initial` only in what runs the current task. */
   markRestarts?(initial: readonly number[], size: number): void;
-  /** Gives back the memory that only `expand` needs. The other methods keep working. `cutShort` says that a budget ended the search. */
-  release(cutShort?: boolean): void;
+  /**
+   * Gives back the memory that only `expand` needs. The other methods keep working. If a budget ended the search,
+   * `nearest` lists the states nearest to the start, so that the model can say what sets the others apart.
+   */
+  release(nearest?: Int32Array): void;
 }
 
 export const START = 0;

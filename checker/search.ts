@@ -11,6 +11,7 @@ import { Graph } from "./graph.js";
 import { collectGarbage } from "./memory.js";
 import { ENDED, RETURNED, Row, SLOW, START } from "./model.js";
 import type { Model } from "./model.js";
+import { nearestStates } from "./nearest.js";
 import { ProgressGoal } from "./progress.js";
 import { RowStore } from "./rows.js";
 import { SlowQueue } from "./slow.js";
@@ -41,7 +42,7 @@ export function search(model: Model, options: SearchOptions = {}): Analysis {
   if (options.device === "gpu") requireDevice();
   const budget = options.budget ?? new Budget();
   const exploration = explore(model, budget, options);
-  model.release(exploration.stoppedBy !== null && exploration.stoppedBy !== "violation");
+  model.release(exploration.stoppedBy !== null && exploration.stoppedBy !== "violation" ? nearestStates(exploration.graph) : undefined);
   budget.beginSolve();
   if (exploration.graph.size >= STATES_WORTH_COLLECTING) collectGarbage();
   return new GraphAnalysis(model, exploration, budget, options);

@@ -1,12 +1,10 @@
-/** Finds what keeps a search from ending, by comparing a sample of its early states with later ones. It is advice, and no bound rests on it. */
+/** Finds what keeps a search from ending, by comparing states near the start with ones further out. It is advice, and no bound rests on it. */
 import type { Place } from "../instrument/refusal.js";
 import { withOriginalBuiltIns } from "./heap/base.js";
 import { type Measure, Measurer } from "./measures.js";
 import type { Growing } from "./program.js";
 import { rewind } from "./run.js";
 
-/** States are numbered in the order found. Each period ends at this share of them, and is four times as long as the one before. */
-const PERIOD_ENDS = [1 / 16, 1 / 4, 1];
 const SAMPLES_PER_PERIOD = 128;
 /** Large states are sampled less. */
 const BYTES_PER_PERIOD = 1 << 17;
@@ -44,20 +42,30 @@ function keepsGrowing({ measure, extents: [early, middle, late] }: Series): bool
   return late.width > middle.width * LEAST_WIDENING && middle.width > early.width * LEAST_WIDENING;
 }
 
-/** `restore` puts the program in a state and returns its size in bytes, or 0 if the state holds no program. */
-export function findGrowing(states: number, restore: (state: number) => number): Growing[] {
+function sampleOf(length: number, stateAt: (index: number) => number): number[] {
+  return Array.from({ length: Math.min(length, SAMPLES_PER_PERIOD) }, (_, index) =>
+    stateAt(length <= SAMPLES_PER_PERIOD ? index : Math.floor(((index * GOLDEN) % 1) * length)));
+}
+
+/**
+ * The three periods are the first quarter of `nearest`, the rest of it, and all states. `restore` puts the program in
+ * a state and returns its size in bytes, or 0 if the state holds no program.
+ */
+export function findGrowing(nearest: Int32Array, states: number, restore: (state: number) => number): Growing[] {
   const measurer = new Measurer();
   const all = new Map<string, Series>();
-  PERIOD_ENDS.forEach((end, period) => {
-    const from = Math.floor(states * (PERIOD_ENDS[period - 1] ?? 0));
-    const length = Math.floor(states * end) - from;
+  const early = Math.floor(nearest.length / 4);
+  const samples = [
+    sampleOf(early, (index) => nearest[index]),
+    sampleOf(nearest.length - early, (index) => nearest[early + index]),
+    sampleOf(states, (index) => index),
+  ];
+  samples.forEach((sample, period) => {
     const note = (measure: Measure, value: number): void => {
       const key = `${measure.kind} ${measure.name} ${keyOf(measure.root)}`;
-      if (!all.has(key)) all.set(key, { measure, extents: PERIOD_ENDS.map(() => new Extent()) });
+      if (!all.has(key)) all.set(key, { measure, extents: samples.map(() => new Extent()) });
       for (const extent of all.get(key)!.extents.slice(period)) extent.include(value);
     };
-    const sample = Array.from({ length: Math.min(length, SAMPLES_PER_PERIOD) }, (_, index) =>
-      from + (length <= SAMPLES_PER_PERIOD ? index : Math.floor(((index * GOLDEN) % 1) * length)));
     for (let index = 0, bytes = 0; index < sample.length && bytes < BYTES_PER_PERIOD; index++) {
       const size = restore(sample[index]);
       if (size > 0) withOriginalBuiltIns(() => measurer.measureState(note));

@@ -1,20 +1,16 @@
-/**
- * The program as a model. A state is a checkpoint, which holds the program's frames and heap, or else a step along
- * a trail: the state that it came from and the decision taken there. Trails need nothing saved, so they always work.
- */
+/** The program as a model: it takes each transition of a state, by a trace or by running it, and numbers where that leads. */
 import { DEADLOCKED, MAX_WIDTH, type Model, OBSERVED, RESTARTS, RETURNED, type Row, SLOW, THREW } from "../checker/model.js";
 import { type Place, Refusal } from "../instrument/refusal.js";
 import { type Atoms, INTERRUPTED } from "./atoms.js";
 import { halving } from "./draws/halving.js";
+import { Forms, NO_DECISION } from "./forms.js";
 import { findGrowing } from "./growth.js";
-import { Reader, type Writer } from "./heap/bytes.js";
 import { Decoder } from "./heap/decoder.js";
 import { Encoder } from "./heap/encoder.js";
 import type { LoadedProgram } from "./loading.js";
 import { type Choice, machine } from "./machine.js";
 import { MergeLosses } from "./merge-losses.js";
 import { ownPlace } from "./places.js";
-import { max } from "./primordials.js";
 import type { Growing } from "./program.js";
 import { Results } from "./results.js";
 import type { Rewards } from "./rewards.js";
@@ -28,9 +24,6 @@ import { Recorder } from "./traces/recorder.js";
 import type { Step } from "./traces/steps.js";
 import { registers } from "./traces/tracers.js";
 
-const enum Form { Checkpoint, Trail, Final }
-
-const NO_DECISION = -1;
 const NO_STATE = -1;
 /** The share of states from which halving counts as the reason for a search without end. */
 const NOTABLE_SHARE = 1 / 4;
@@ -42,18 +35,11 @@ export class ProgramModel implements Model {
   growing: readonly Growing[] = [];
   halving: Place | undefined = undefined;
   private readonly states = new States();
-  private readonly reader = new Reader();
-  private readonly decoder = new Decoder(this.reader);
-  private readonly encoder = new Encoder(this.states.writer, this.decoder);
   private readonly stepper: Stepper;
-  private readonly taskViews = new TaskViews(this.decoder);
-  /** The views of the initial states, and how many states have been compared with all of them. */
-  private readonly initialViews = new Set<string>();
-  private compared = 0;
-  /** Of the state being expanded: where its checkpoint starts in the reader, what its successors name as their parent, and its first piece. */
-  private start = 0;
-  private parent = 0;
-  private firstPiece = 0;
+  private readonly forms: Forms;
+  private readonly decoder: Decoder;
+  private readonly encoder: Encoder;
+  private readonly taskViews: TaskViews;
   private looksAhead = 16;
 
   constructor(
@@ -63,7 +49,11 @@ export class ProgramModel implements Model {
     interrupted: () => boolean,
   ) {
     this.stepper = new Stepper(interrupted, rewards);
-    this.traces = new Traces(() => new Recorder(this.reader, this.stepper, atoms, interrupted));
+    this.forms = new Forms(this.states, this.stepper);
+    this.decoder = new Decoder(this.forms.reader);
+    this.encoder = new Encoder(this.states.writer, this.decoder);
+    this.taskViews = new TaskViews(this.decoder, (state) => this.restoreForView(state));
+    this.traces = new Traces(this.forms, () => new Recorder(this.forms.reader, this.stepper, atoms, interrupted));
     program.restart();
     this.writeCheckpoint();
     this.states.add(0);
@@ -82,32 +72,32 @@ export class ProgramModel implements Model {
     return this.states.outcomes.get(state);
   }
 
-  release(cutShort = false): void {
-    if (cutShort) {
-      this.growing = findGrowing(this.states.size, (state) => this.restore(state));
+  release(nearest?: Int32Array): void {
+    if (nearest) {
+      this.growing = findGrowing(nearest, this.states.size, (state) => this.restore(state));
       if (halving.states >= this.states.size * NOTABLE_SHARE) this.halving = ownPlace(halving.places);
     }
     this.states.release();
-    this.reader.bytes = new Uint8Array(0);
+    this.forms.reader.bytes = new Uint8Array(0);
   }
 
   /** Puts the program at a state's checkpoint, and returns its size in bytes. A run that has ended has none. */
   restore(state: number): number {
     if (this.flags(state) & (RETURNED | THREW | DEADLOCKED)) return 0;
-    this.open(state);
+    this.forms.open(state);
     this.decoder.state();
-    return this.reader.at - this.start;
+    return this.forms.reader.at - this.forms.start;
   }
 
   expand(state: number, row: Row): boolean {
-    const { reader, traces } = this;
-    const isCheckpoint = this.open(state);
+    const { traces } = this;
+    const isCheckpoint = this.forms.open(state);
     try {
-      if (!this.fill(row, isCheckpoint ? traces.enter(reader) : undefined)) return false;
+      if (!this.fill(row, isCheckpoint ? traces.enter() : undefined)) return false;
     } finally {
       this.states.flush(row.targets);
     }
-    if (isCheckpoint && !row.continues) traces.learn(reader, this.start, row);
+    if (isCheckpoint && !row.continues) traces.learn(row);
     return true;
   }
 
@@ -125,25 +115,16 @@ export class ProgramModel implements Model {
     const before = this.decoder.variables;
     this.restore(state);
     rewind();
-    return this.stepper.trailGates > 0 || this.stepper.trailLength > 0 || this.decoder.variables > before;
+    return this.stepper.hasTrail || this.decoder.variables > before;
   }
 
   markRestarts(initial: readonly number[], size: number): void {
-    const { initialViews, states } = this;
-    const known = initialViews.size;
-    for (const state of initial) for (const view of this.viewsOf(state)) initialViews.add(view);
-    if (initialViews.size > known) this.compared = 0;
-    for (; initialViews.size > 0 && this.compared < size; this.compared++) {
-      const view = this.viewsOf(this.compared).at(-1);
-      if (view !== undefined && initialViews.has(view)) states.flags.set(this.compared, this.flags(this.compared) | RESTARTS);
-    }
+    this.taskViews.findRestarts(initial, size, (state) => this.states.flags.set(state, this.flags(state) | RESTARTS));
   }
 
-  private viewsOf(state: number): string[] {
-    if (!(this.flags(state) & OBSERVED) || this.restore(state) === 0) return [];
-    const views = this.stepper.trailGates > 0 || this.stepper.trailLength > 0 ? [] : this.taskViews.ofRestored();
-    rewind();
-    return views.map((view) => view.toString("latin1"));
+  /** Only an observed checkpoint has views. */
+  private restoreForView(state: number): boolean {
+    return (this.flags(state) & OBSERVED) !== 0 && this.restore(state) > 0 && !this.stepper.hasTrail;
   }
 
   /** The bytes that the states take, with so many more for each. */
@@ -153,7 +134,7 @@ export class ProgramModel implements Model {
 
   /** `entered` is where the state's traces branch, if it has any. */
   private fill(row: Row, entered: Step | undefined): boolean {
-    const { firstPiece, stepper } = this;
+    const { forms: { firstPiece }, stepper } = this;
     if (!(entered && this.followTrace(entered, row, 0)) && !this.follow(row, 0)) return false;
     const choice = entered ? this.traces.choiceAt(entered) : stepper.choice;
     const { gatesBeforeChoice } = stepper;
@@ -176,38 +157,14 @@ export class ProgramModel implements Model {
       // The rest of a wide choice is a state of its own. Nothing is earned on the way to it.
       this.rewards.begin();
       this.rewards.pay(row.rewards, pieces);
-      row.targets[row.width++] = this.addTrail(NO_DECISION, gatesBeforeChoice, firstPiece + pieces, stepper.delays, 0);
+      row.targets[row.width++] = this.forms.addTrail(NO_DECISION, gatesBeforeChoice, firstPiece + pieces, stepper.delays, 0);
     }
     fillProbabilities(row, choice, firstPiece, pieces);
     return true;
   }
 
-  /** Follows a state's trail back to its checkpoint, and returns whether that is the state itself. */
-  private open(state: number): boolean {
-    const { reader, stepper } = this;
-    stepper.trailLength = stepper.trailGates = stepper.delays = this.firstPiece = this.rewards.paid = 0;
-    this.parent = state;
-    let link = state;
-    for (this.states.open(state, reader); reader.word() === Form.Trail; this.states.open(link, reader)) {
-      const parent = reader.word();
-      const decision = reader.wide() - 1;
-      if (decision !== NO_DECISION) stepper.trail[stepper.trailLength++] = decision;
-      if (link === state) {
-        stepper.trailGates = reader.wide();
-        stepper.delays = reader.word();
-        this.firstPiece = reader.wide();
-        this.rewards.paid = reader.wide();
-        // A step without a decision is left out of its successors' trails, which keeps a wide choice's chain short.
-        if (decision === NO_DECISION) this.parent = parent;
-      }
-      link = parent;
-    }
-    this.start = reader.at;
-    return link === state;
-  }
-
   private run(piece: number, halts: boolean): End {
-    this.reader.at = this.start;
+    this.forms.reader.at = this.forms.start;
     this.decoder.state();
     this.stepper.begin(piece, halts);
     return execute(this.stepper);
@@ -227,7 +184,7 @@ export class ProgramModel implements Model {
     for (let i = 0; i < row.rewardCount; i++) row.rewards[position * row.rewardCount + i] = ending.rewards[i];
     if (ending.stencil === undefined) row.targets[position] = ending.finalState;
     else {
-      fillIn(ending.stencil, registers, this.beginCheckpoint());
+      fillIn(ending.stencil, registers, this.forms.beginCheckpoint());
       this.states.enqueue(ending.flags, ending.labels, row.targets, position);
     }
     return true;
@@ -236,7 +193,7 @@ export class ProgramModel implements Model {
   /** Takes the transition at one position of the row. Returns false if a budget interrupted it. */
   private follow(row: Row, position: number): boolean {
     this.traces.ran++;
-    const end = this.run(this.firstPiece + position, !machine.plan.snapshots);
+    const end = this.run(this.forms.firstPiece + position, !machine.plan.snapshots);
     const { stop, caughtUp, observed } = this.stepper;
     this.rewards.pay(row.rewards, position);
     const isSaved = end === End.Suspended && caughtUp && this.writeCheckpoint();
@@ -261,14 +218,8 @@ export class ProgramModel implements Model {
     rewind();
   }
 
-  private beginCheckpoint(): Writer {
-    const writer = this.states.begin();
-    writer.word(Form.Checkpoint);
-    return writer;
-  }
-
   private writeCheckpoint(): boolean {
-    this.beginCheckpoint();
+    this.forms.beginCheckpoint();
     this.encoder.state();
     return this.encoder.opaque === undefined;
   }
@@ -278,7 +229,7 @@ export class ProgramModel implements Model {
     const known = states.size;
     const flags = stepper.observed ? OBSERVED : 0;
     if (!isSaved && !stepper.halts) this.losses.count(end === End.Suspended ? this.encoder.opaque : undefined);
-    const state = isSaved ? states.add(flags) : this.addTrail(stepper.choice ? stepper.piece : NO_DECISION, stepper.gates, 0, 0, flags);
+    const state = isSaved ? states.add(flags) : this.forms.addTrail(stepper.choice ? stepper.piece : NO_DECISION, stepper.gates, 0, 0, flags);
     if (state < known) return state;
     if (!stepper.observed || !this.atoms.readState) return state;
     // After a failed suspension the program has run on for a little, so its heap is no longer the state's.
@@ -295,39 +246,16 @@ export class ProgramModel implements Model {
       throw notRepeatable();
     }
     const decision = stepper.choice ? stepper.piece : NO_DECISION;
-    if (stepper.stop === Stop.Decision) return this.addTrail(decision, stepper.gates, 0, 0, 0);
-    if (stepper.stop === Stop.Slow) return this.addTrail(decision, stepper.gates, 0, stepper.choice ? 1 : stepper.delays + 1, SLOW);
+    if (stepper.stop === Stop.Decision) return this.forms.addTrail(decision, stepper.gates, 0, 0, 0);
+    if (stepper.stop === Stop.Slow) return this.forms.addTrail(decision, stepper.gates, 0, stepper.choice ? 1 : stepper.delays + 1, SLOW);
     return this.addFinal(stepper.stop === Stop.Deadlock ? DEADLOCKED : end === End.Returned ? RETURNED : THREW);
   }
 
-  private addTrail(decision: number, gates: number, firstPiece: number, delays: number, flags: number): number {
-    const writer = this.states.begin();
-    writer.word(Form.Trail);
-    writer.word(this.parent);
-    writer.wide(decision + 1);
-    writer.wide(gates);
-    writer.word(delays);
-    writer.wide(firstPiece);
-    writer.wide(max(this.rewards.calls, this.rewards.paid));
-    writer.word(flags);
-    return this.states.add(flags);
-  }
-
-  /** Nothing follows a final state, so only its result and its labels tell it from another. */
   private addFinal(kind: number): number {
     const result = machine.value;
     const outcome = kind === RETURNED ? this.results.add(result) : 0;
     const labels = this.atoms.evaluate(kind === RETURNED, result, this.reach);
-    if (labels === INTERRUPTED) return NO_STATE;
-    const writer = this.states.begin();
-    writer.word(Form.Final);
-    writer.word(kind);
-    writer.word(outcome);
-    writer.word(labels);
-    const state = this.states.add(kind | OBSERVED);
-    this.states.labels.set(state, labels);
-    this.states.outcomes.set(state, outcome);
-    return state;
+    return labels === INTERRUPTED ? NO_STATE : this.forms.addFinal(kind, outcome, labels);
   }
 }
 

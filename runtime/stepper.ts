@@ -59,6 +59,11 @@ export class Stepper implements Scheduler {
     this.rewards.begin();
   }
 
+  /** Whether the state lies beyond its checkpoint. */
+  get hasTrail(): boolean {
+    return this.trailGates > 0 || this.trailLength > 0;
+  }
+
   /** False if the program stopped short of the state, and so does not repeat itself. */
   get caughtUp(): boolean {
     return this.ahead === 0 && this.gates >= this.trailGates;

@@ -14,6 +14,7 @@ import type { Decoder } from "./heap/decoder.js";
 import { Encoder } from "./heap/encoder.js";
 import { placeOfSite } from "./places.js";
 import { append, isArray } from "./primordials.js";
+import { rewind } from "./run.js";
 
 const QUEUES: readonly object[] = [jobs, paused, ticks, timers, unhandled];
 
@@ -27,13 +28,38 @@ function isBookkeeping({ isShared, value }: BaseObject): boolean {
 export class TaskViews {
   private readonly writer = new Writer();
   private readonly encoder: Encoder;
+  /** The views of the initial states, and how many states have been compared with all of them. */
+  private readonly initialViews = new Set<string>();
+  private compared = 0;
 
-  constructor(decoder: Decoder) {
+  /** `restore` decodes a state, and returns whether it has views. */
+  constructor(
+    decoder: Decoder,
+    private readonly restore: (state: number) => boolean,
+  ) {
     this.encoder = new Encoder(this.writer, decoder, isBookkeeping);
   }
 
+  /** Reports the states, of the first `size`, whose outermost view is one of an initial state's. */
+  findRestarts(initial: readonly number[], size: number, report: (state: number) => void): void {
+    const { initialViews } = this;
+    const known = initialViews.size;
+    for (const state of initial) for (const view of this.viewsOf(state)) initialViews.add(view);
+    if (initialViews.size > known) this.compared = 0;
+    for (; initialViews.size > 0 && this.compared < size; this.compared++) {
+      const view = this.viewsOf(this.compared).at(-1);
+      if (view !== undefined && initialViews.has(view)) report(this.compared);
+    }
+  }
+
+  private viewsOf(state: number): string[] {
+    const views = this.restore(state) ? this.ofRestored() : [];
+    rewind();
+    return views.map((view) => view.toString("latin1"));
+  }
+
   /** Of the state just decoded, one view for each running task or callback, innermost first: the heap, and the frames up to its own. */
-  ofRestored(): Buffer[] {
+  private ofRestored(): Buffer[] {
     if (!isLoaded("event-loop")) return [];
     const { encoder, writer } = this;
     const { height, waiting, waitingStart, waitingEnd } = stack;

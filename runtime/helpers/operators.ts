@@ -4,7 +4,7 @@ import { concrete, isDraw, type Real } from "../draws/draw.js";
 import * as bits from "../draws/residues.js";
 import { isUuid } from "../draws/uuid.js";
 import { machine } from "../machine.js";
-import { hasOwn, isObject, isSafeInteger } from "../primordials.js";
+import { hasOwn, isArray, isObject, isSafeInteger } from "../primordials.js";
 import { Op } from "../traces/steps.js";
 import { areTraced, compute, isTracer, pinned, recording, spoil, test } from "../traces/tracers.js";
 import { convertible, toPrimitive } from "./conversions.js";
@@ -175,4 +175,6 @@ export function instanceOf(value: unknown, type: new () => unknown): boolean {
   return ((isDraw(value) || isUuid(value) ? 0.5 : value) as object) instanceof type;
 }
 
-export const hasProperty = (key: PropertyKey, object: object): boolean => convertible(key) in ((isDraw(object) ? 0.5 : object) as object);
+/** An index has an operator of its own, which the engine can then specialise. */
+export const hasProperty = (key: PropertyKey, object: object): boolean =>
+  (typeof key === "number" && isArray(object) ? key in object : convertible(key) in ((isDraw(object) ? 0.5 : object) as object));

@@ -3,7 +3,7 @@
  * the successor's bytes from the state's, with no heap built and none of the program's code run.
  */
 import type { Row } from "../../checker/model.js";
-import type { Reader } from "../heap/bytes.js";
+import type { Forms } from "../forms.js";
 import { proxies } from "../heap/kinds.js";
 import { Coin } from "../hooks.js";
 import { type Choice, machine } from "../machine.js";
@@ -37,19 +37,24 @@ export class Traces {
   ran = 0;
   private spent = 0;
   private readonly layouts = new Layouts();
-  /** The pieces of the present state that should be recorded, or -1 for all. */
-  private wantedCount = 0;
+  /** Of the state last entered: whether it has no traces at all, and else the pieces to record, as `~piece` for an audit. */
+  private isNew = false;
   private readonly wanted: number[] = [];
+  private wantedCount = 0;
   private recorder: Recorder | undefined = undefined;
 
-  constructor(private readonly makeRecorder: () => Recorder) {
+  constructor(
+    private readonly forms: Forms,
+    private readonly makeRecorder: () => Recorder,
+  ) {
     recording.constants.clear();
   }
 
-  /** Takes the steps that all transitions of the reader's state share. Undefined if the first of them must be run. */
-  enter(reader: Reader): Step | undefined {
-    const step = takeSteps(this.layouts.match(reader, registers), registers);
-    this.wantedCount = step === undefined ? -1 : 0;
+  /** Takes the steps that all transitions of the open state share. Undefined if the first of them must be run. */
+  enter(): Step | undefined {
+    const step = takeSteps(this.layouts.match(this.forms.reader, registers), registers);
+    this.isNew = step === undefined;
+    this.wantedCount = 0;
     return step?.op === Op.End && step.ending === undefined ? undefined : step;
   }
 
@@ -58,24 +63,31 @@ export class Traces {
     return entered.op === Op.End ? undefined : (entered.choice ?? new Coin(registers[entered.left]));
   }
 
-  /** Undefined if the transition must be run. The registers then hold the numbers of the ending's stencil. */
+  /** Leaves the numbers of the ending's stencil in the registers. Undefined if the transition must be run. */
   follow(entered: Step, piece: number): Ending | undefined {
     const end = entered.op === Op.End ? entered : takeSteps(entered.after(piece), registers);
-    if (end !== undefined && end.ending === undefined) return undefined;
-    if (end === undefined || isAudited(++end.uses)) this.wanted[this.wantedCount++] = piece;
-    if (end !== undefined && ++this.followed === LONG_SEARCH) allowMoreInlining();
-    return end?.ending;
+    if (end === undefined) this.wanted[this.wantedCount++] = piece;
+    if (end?.ending === undefined) return undefined;
+    if (isAudited(++end.uses)) this.wanted[this.wantedCount++] = ~piece;
+    if (++this.followed === LONG_SEARCH) allowMoreInlining();
+    return end.ending;
   }
 
-  /** Records what was missing for the state last entered, whose row is now complete. */
-  learn(reader: Reader, start: number, row: Row): void {
-    const count = this.wantedCount < 0 ? row.width : this.wantedCount;
-    for (let i = 0; i < count && this.mayRecord(); i++) {
-      const piece = this.wantedCount < 0 ? i : this.wanted[i];
-      const trace = (this.recorder ??= this.makeRecorder()).record(start, piece, row.targets[piece]);
-      this.spent += COST_OF_A_RECORDING + (trace ? trace.layout.length + trace.steps.length : reader.at - start);
-      if (trace) insert(this.layouts.add(trace.layout), trace);
+  /** Records what was missing for the state last entered, whose row is now complete. An audit needs no credit. */
+  learn(row: Row): void {
+    for (let piece = 0; this.isNew && piece < row.width && this.mayRecord(); piece++) this.record(piece, row);
+    for (let i = 0; i < this.wantedCount; i++) {
+      const piece = this.wanted[i];
+      if (piece < 0) this.record(~piece, row);
+      else if (this.mayRecord()) this.record(piece, row);
     }
+  }
+
+  private record(piece: number, row: Row): void {
+    const { reader, start } = this.forms;
+    const trace = (this.recorder ??= this.makeRecorder()).record(start, piece, row.targets[piece]);
+    this.spent += COST_OF_A_RECORDING + (trace ? trace.layout.length + trace.steps.length : reader.at - start);
+    if (trace) insert(this.layouts.add(trace.layout), trace);
   }
 
   private mayRecord(): boolean {
