@@ -45,10 +45,10 @@ export interface Scheduler {
 
 /** Node's own stack holds about 11,000 small frames. Counting makes the overflow the same on every run. */
 export const MAX_DEPTH = 12_000;
-export const TICKS_PER_POLL = 4096;
+const TICKS_PER_POLL = 4096;
 
 /** Thrown to end a run at once. Instrumented `catch` and `finally` blocks let it pass. */
-export const ABANDONED = Symbol("abandoned");
+const ABANDONED = Symbol("abandoned");
 
 class Machine {
   /**

@@ -3,7 +3,7 @@ import type { CompiledModule, Names } from "../instrument/compiled.js";
 import type { Place } from "../instrument/refusal.js";
 import type { Code } from "./code.js";
 import { isChosen } from "./frames.js";
-import { type Script, scripts } from "./places.js";
+import { type Script, scriptOfSite, scripts } from "./places.js";
 
 export interface SourceVariable extends Place {
   readonly name: string;
@@ -37,7 +37,7 @@ function tableOf(script: Script | undefined): Table | undefined {
 }
 
 export function frameVariables(site: number): Variables {
-  const script = scripts.findLast(({ firstSite }) => firstSite <= site);
+  const script = scriptOfSite(site);
   const found = tableOf(script)?.sites[site - script!.firstSite];
   return found ? found.saved.filter((_, index) => isChosen(found.mask, index)) : [];
 }

@@ -37,8 +37,10 @@ function placeOfCall(call: NodeJS.CallSite): Place[] {
   return placeAt(script.file, (script.lines ??= script.compiled.lines.split(","))[call.getLineNumber()! - 1]);
 }
 
+export const scriptOfSite = (site: number): Script | undefined => scripts.findLast(({ firstSite }) => firstSite <= site);
+
 export function placeOfSite(site: number): Place[] {
-  const script = scripts.findLast(({ firstSite }) => firstSite <= site);
+  const script = scriptOfSite(site);
   return script ? placeAt(script.file, (script.sites ??= script.compiled.sites.split(","))[site - script.firstSite]) : [];
 }
 

@@ -68,7 +68,7 @@ function readByte(buffer: ArrayBuffer, at: number): Real {
 }
 
 /** Bytes that are first read together become one draw, and so stay one wide lazy integer. */
-export function readUnsigned(buffer: ArrayBuffer, start: number, size: number, littleEndian: boolean): Real {
+function readUnsigned(buffer: ArrayBuffer, start: number, size: number, littleEndian: boolean): Real {
   const pending = pendingIn(buffer)!;
   const place = (index: number): number => start + (littleEndian ? index : size - 1 - index);
   const first = pending[place(0)];

@@ -23,7 +23,7 @@ export function rounded(x: Rational): Rational {
 }
 
 export const HALF = Rational.of(0.5);
-export const TWO = Rational.of(2);
+const TWO = Rational.of(2);
 
 /** x (1 + s x²/3 + x⁴/5 + …), which is atanh for s = 1 and atan for s = -1. It needs |x| well below 1. */
 function oddSeries(x: Rational, sign: bigint): Rational {

@@ -93,8 +93,8 @@ export function floorModulo(x: Real, modulus: number): Real {
   return withLinear(x, linearOf(x).plusExactly(quotient.negated()));
 }
 
-export const toUint32 = (x: Real): Real => floorModulo(x, 2 ** 32);
-export const toInt32 = (x: Real): Real => (typeof x === "number" ? x | 0 : shifted(toUint32(shifted(x, 2 ** 31)), -(2 ** 31)));
+const toUint32 = (x: Real): Real => floorModulo(x, 2 ** 32);
+const toInt32 = (x: Real): Real => (typeof x === "number" ? x | 0 : shifted(toUint32(shifted(x, 2 ** 31)), -(2 ** 31)));
 
 /** The bits of `x` under a mask, one run of ones at a time, as an unsigned number. */
 function masked(x: Draw, mask: number): Real {

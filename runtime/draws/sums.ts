@@ -4,7 +4,7 @@ import { Draw, linearOf, operate, Operator, type Real, type Source, sourceOf, Va
 import { IDENTITY, Linear } from "./linear.js";
 import { ONE, type Rational, ZERO } from "./rational.js";
 
-export const isSameLinear = (x: Linear, y: Linear): boolean => x === y || (x.scale.equals(y.scale) && x.offset.equals(y.offset));
+const isSameLinear = (x: Linear, y: Linear): boolean => x === y || (x.scale.equals(y.scale) && x.offset.equals(y.offset));
 
 export function isSameSource(x: Source, y: Source): boolean {
   if (x === y || x instanceof Variable || y instanceof Variable) return x === y;

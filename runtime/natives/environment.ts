@@ -83,9 +83,7 @@ function installClock(): void {
 
 const SUBTLE = "decrypt deriveBits deriveKey digest encrypt exportKey generateKey importKey sign unwrapKey verify wrapKey";
 
-const FORBIDDEN_GLOBALS: [Reason, string][] = [
-  ["outside", "fetch WebSocket EventSource BroadcastChannel MessageChannel"],
-];
+const REACHING_OUTSIDE = ["fetch", "WebSocket", "EventSource", "BroadcastChannel", "MessageChannel"];
 
 export function installEnvironment(entryFile: string): void {
   replaceBuiltIn(Math, "random", random);
@@ -103,13 +101,11 @@ export function installEnvironment(entryFile: string): void {
     performance: direct({ timeOrigin: EPOCH, now: () => elapsed(), mark: () => undefined, measure: () => undefined }),
     crypto: { getRandomValues: sources.getRandomValues, randomUUID: sources.randomUUID, subtle: direct(refusingAll("random", "crypto.subtle", SUBTLE)) },
   };
-  for (const [reason, names] of FORBIDDEN_GLOBALS) {
-    for (const name of names.split(" ")) {
-      const descriptor = Reflect.getOwnPropertyDescriptor(globalThis, name);
-      // Reading a lazy global would load its implementation, which is never needed.
-      if (descriptor?.get) virtual[name] = direct({ made: refusing(reason, name) }).made;
-      else forbid(descriptor?.value, reason, `${name}()`);
-    }
+  for (const name of REACHING_OUTSIDE) {
+    const descriptor = Reflect.getOwnPropertyDescriptor(globalThis, name);
+    // Reading a lazy global would load its implementation, which is never needed.
+    if (descriptor?.get) virtual[name] = direct({ made: refusing("outside", name) }).made;
+    else forbid(descriptor?.value, "outside", `${name}()`);
   }
   for (const [name, value] of Object.entries(virtual)) Reflect.defineProperty(globalThis, name, { value, writable: true, configurable: true });
 }

@@ -11,7 +11,7 @@ const NativeProxy = Proxy;
 const TO_PRIMITIVE = Symbol.toPrimitive;
 
 /** The registers from here on hold constants. A run that needs more than these is too long to be worth a trace. */
-export const FIRST_CONSTANT = 1024;
+const FIRST_CONSTANT = 1024;
 const MOST_CONSTANTS = 4096;
 
 export const registers = new Float64Array(FIRST_CONSTANT + MOST_CONSTANTS);

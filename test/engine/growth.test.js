@@ -2,7 +2,7 @@ import test from "ava";
 import { reportText } from "../../dist/command/report-text.js";
 import { check } from "./support/check.js";
 
-const cutShort = (text, maxStates = 2000) => check({ "main.mjs": text }, { maxStates });
+const cutShort = (text, maxStates = 2000, search = "pfs") => check({ "main.mjs": text }, { maxStates, search });
 const named = ({ growing }) => growing.map(({ name, line }) => `${name} at ${line}`).sort();
 
 test("a counter is named, with its place and range", async (t) => {
@@ -15,14 +15,16 @@ test("a counter is named, with its place and range", async (t) => {
 });
 
 test("properties are named where their object was made", async (t) => {
-  const report = await cutShort(`function move(to) { const way = Math.floor(Math.random() * 4); to[way < 2 ? "x" : "y"] += way % 2 ? 1 : -1; }
+  const text = `function move(to) { const way = Math.floor(Math.random() * 4); to[way < 2 ? "x" : "y"] += way % 2 ? 1 : -1; }
     export function main() {
       const at = { x: 0, y: 0, speed: 1 };
       let moves = 0;
       for (; Math.random() >= 0.02; moves++) move(at);
       return moves % 2 === 0 && at.x < at.y;
-    }`, 20_000);
-  t.deepEqual(named(report), ["at.x at 3", "at.y at 3", "moves at 4"]);
+    }`;
+  t.deepEqual(named(await cutShort(text, 20_000, "bfs")), ["at.x at 3", "at.y at 3", "moves at 4"]);
+  // The other orders keep near the origin or on one line, where only the count of moves is sure to grow.
+  for (const search of ["pfs", "dfs"]) t.true(named(await cutShort(text, 20_000, search)).includes("moves at 4"), search);
 });
 
 test("module state, captured variables, chains of objects and recursion are named", async (t) => {
