@@ -19,7 +19,7 @@ interface Curve {
   integral?(x: Rational, p: number): Extended;
 }
 
-const native = { ...Object.fromEntries(Object.getOwnPropertyNames(Math).map((name) => [name, Reflect.get(Math, name)])) } as Math;
+const native = Object.fromEntries(Object.getOwnPropertyNames(Math).map((name) => [name, Reflect.get(Math, name)])) as unknown as Math;
 const rises = (): boolean => true;
 const ALL = [-Infinity, Infinity] as const;
 const POSITIVE = [0, Infinity] as const;
