@@ -218,7 +218,9 @@ export class Decoder {
   }
 
   private instance(object: object): void {
-    this.fields(object as Record<string, unknown>);
+    const shape = this.input.word() - 1;
+    if (shape >= 0) shapes[shape].builder.define(object, this);
+    else this.fields(object as Record<string, unknown>);
     const count = this.input.word();
     if (count === 0) return;
     const privates = resetPrivates(object);

@@ -19,7 +19,7 @@ import { checkRegular, HOLE, type Image, readImage, sameImages, SURELY_DENSE } f
 import { ARRAY, isPlainChain, type Kind, kindOf, kinds, ORDINARY, proxies } from "./kinds.js";
 import { isSmall, wordOfSmall } from "./numbers.js";
 import { privatesOf } from "./privates.js";
-import { EMPTY_SHAPE, Shape } from "./shapes.js";
+import { EMPTY_SHAPE, Shape, shapeOf } from "./shapes.js";
 
 const charCodeAt = uncurry(String.prototype.charCodeAt);
 const descriptionOf = getterOf(Symbol.prototype, "description");
@@ -92,7 +92,7 @@ export class Encoder {
     this.out.word(payload * 16 + tag * 2 + 1);
   }
 
-  private value(value: unknown): void {
+  value(value: unknown): void {
     if (isSmall(value)) this.out.word(wordOfSmall(value));
     else this.other(value);
   }
@@ -305,11 +305,7 @@ export class Encoder {
       case Body.Object:
         for (const key in object) this.value((object as Record<string, unknown>)[key]);
         return;
-      case Body.Instance: {
-        const privates = privatesOf(object);
-        this.fields(object, enumerableKeys(object));
-        return this.fields(privates!, privates ? getOwnPropertySymbols(privates) : []);
-      }
+      case Body.Instance: return this.members(object);
       case Body.Cursor: {
         const cursor = object as Cursor;
         const inCollection = cursor.walk === Walk.Collection;
@@ -317,6 +313,18 @@ export class Encoder {
       }
       default: return this.list(readImage(object, body));
     }
+  }
+
+  /** The properties, by their shape plus one or else after a 0, and then the private members. */
+  private members(object: object): void {
+    const keys = enumerableKeys(object);
+    const shape = shapeOf(keys);
+    this.out.word(shape ? shape.id + 1 : 0);
+    if (shape) shape.builder.write(object, this);
+    else this.fields(object, keys);
+    const privates = privatesOf(object);
+    if (privates) this.fields(privates, getOwnPropertySymbols(privates));
+    else this.out.word(0);
   }
 
   private fields(object: object, keys: readonly PropertyKey[]): void {

@@ -1,5 +1,5 @@
-/** The key lists of plain objects. A state names one by number, and code made for it builds such objects quickly. */
-import { append, SafeMap } from "../primordials.js";
+/** The key lists of plain objects and instances. A state names one by number, and code made for it builds such objects quickly. */
+import { append, defineData, SafeMap } from "../primordials.js";
 
 /** Objects used as dictionaries could make shapes without end. Past these limits, their keys are written out. */
 const MAX_SHAPES = 1 << 12;
@@ -8,9 +8,17 @@ const MAX_KEYS = 24;
 const NativeFunction = Function;
 const { stringify } = JSON;
 
+interface Source {
+  value(): unknown;
+}
+
 interface Builder {
   make(): object;
-  fill(object: object, source: { value(): unknown }): void;
+  /** For an object from `make`. */
+  fill(object: object, source: Source): void;
+  /** For an empty object, which may inherit a property of the same name. */
+  define(object: object, source: Source): void;
+  write(object: object, sink: { value(value: unknown): void }): void;
 }
 
 export const shapes: Shape[] = [];
@@ -50,8 +58,18 @@ export class Shape {
     // Written plainly, a key of `__proto__` would set the prototype.
     const fields = this.list((key) => `${key === '"__proto__"' ? `[${key}]` : key}:0,`);
     const reads = this.list((key) => `object[${key}]=source.value();`);
-    return NativeFunction(`return{make:()=>({${fields}}),fill(object,source){${reads}}}`)() as Builder;
+    const definitions = this.list((key) => `if(${key} in object)defineData(object,${key},source.value());else object[${key}]=source.value();`);
+    const writes = this.list((key) => `sink.value(object[${key}]);`);
+    const methods = `make:()=>({${fields}}),fill(object,source){${reads}},define(object,source){${definitions}},write(object,sink){${writes}}`;
+    return NativeFunction("defineData", `return{${methods}}`)(defineData) as Builder;
   }
 }
 
 export const EMPTY_SHAPE = new Shape(undefined, "", 0);
+
+/** Undefined past the limits. */
+export function shapeOf(keys: readonly string[]): Shape | undefined {
+  let shape: Shape | undefined = EMPTY_SHAPE;
+  for (let i = 0; i < keys.length; i++) shape = shape?.plus(keys[i]);
+  return shape;
+}
