@@ -41,6 +41,8 @@ export interface CompileRequest {
   readonly classes?: ClassOptions | undefined;
   /** Set for the text of an `eval`. The module's body then takes their cells, and returns a closure that runs the text. */
   readonly surroundings?: Surroundings;
+  /** Set if that text is the function of a `new Function`, in parentheses. Its name is no variable. */
+  readonly isFunction?: true;
 }
 
 export interface Position {

@@ -1,5 +1,6 @@
 import { cpuUsage } from "node:process";
 import { cacheKey, readCached, writeCached } from "./cache.js";
+import { keepBytecode } from "./code-cache.js";
 import type { CompiledModule, CompileRequest } from "./compiled.js";
 import { loadTransform } from "./load-transform.js";
 import { Refusal } from "./refusal.js";
@@ -13,16 +14,22 @@ export const misses = { microseconds: 0 };
 /** Thrown where `eval` would throw a `SyntaxError`. */
 export class IllegalText extends Error {}
 
+/** A program may `eval` any number of texts. Libraries call `new Function` as they load, and must not need the compiler for it. */
+const belongsOnDisk = ({ text, surroundings, isFunction }: CompileRequest): boolean => (!surroundings || isFunction === true) && text.isWellFormed();
+
 /** Instruments source text. `file` only names it in a refusal. Equal keys mean equal output. */
 export function compile(file: string, request: CompileRequest): CompiledModule & { readonly key: string } {
-  // A program may evaluate any number of texts, so they stay off the disk. JSON keeps a lone surrogate, which UTF-8 would lose.
-  const isKept = !request.surroundings;
+  const isKept = belongsOnDisk(request);
+  // JSON keeps a lone surrogate, which UTF-8 would lose.
   const key = cacheKey(isKept ? request : { ...request, text: JSON.stringify(request.text) });
   const cached = isKept && readCached(key);
   if (cached) return { ...cached, key };
   const before = cpuUsage();
   // Only a miss loads the compiler, which is slow to start.
+  const isFirst = !loaded;
   const output = (loaded ??= loadTransform()).transform(request);
+  // An `eval` may come after the program has loaded, which is when bytecode is otherwise kept.
+  if (isFirst && !isKept) keepBytecode();
   if ("earlyError" in output) throw new IllegalText(output.earlyError);
   if ("message" in output) throw new Refusal(output.message, output.hint, [{ file, line: output.line, column: output.column }]);
   if (!isKept) return { ...output, key };

@@ -30,8 +30,10 @@ class Analyser implements Analysis {
   readonly views: ReadonlyMap<ts.Node, View>;
   private readonly uses: Use[] = [];
   private readonly sloppyFunctions: [ts.FunctionDeclaration, Scope][] = [];
+  private readonly isFunction: boolean;
 
-  constructor({ tree, isModule }: Source, { given, surroundings }: CompileRequest) {
+  constructor({ tree, isModule }: Source, { given, surroundings, isFunction }: CompileRequest) {
+    this.isFunction = isFunction === true;
     const declare: Declare = (scope, name, kind) => this.declarations.add(scope, name, kind);
     const strict = isModule || hasUseStrict(tree.statements);
     if (surroundings) ({ top: this.top, outer: this.outer } = rebuild(surroundings, strict, declare));
@@ -63,7 +65,7 @@ class Analyser implements Analysis {
     if (ts.isIdentifier(node)) return isVariableUse(node) ? this.use(node.text, node, scope) : undefined;
     if (ts.isPrivateIdentifier(node)) return this.usePrivate(node, scope);
     if (ts.isFunctionDeclaration(node)) return this.visitFunctionDeclaration(node, scope);
-    if (ts.isFunctionExpression(node) && node.name) {
+    if (ts.isFunctionExpression(node) && node.name && !(this.isFunction && scope === this.top.body)) {
       scope = this.open(node, scope);
       this.declarations.add(scope, node.name.text, "ownName");
     }

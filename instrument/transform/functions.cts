@@ -38,7 +38,7 @@ const SELF = local("$generatorFunction");
 export function lowerFunctionExpression(builder: Builder, node: ts.ArrowFunction | ts.FunctionExpression, name: string): Code {
   return inScopeOf(builder, node, () => {
     const closure = lowerFunction(builder, node, node.name?.text ?? name);
-    const ownName = node.name && builder.scope.lookup(node.name.text)!;
+    const ownName = node.name && builder.scope.lookup(node.name.text);
     if (!ownName?.used) return closure;
     const held = builder.hold(closure);
     initialise(builder, ownName, held);

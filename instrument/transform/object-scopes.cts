@@ -20,7 +20,7 @@ export function byHolder(builder: Builder, name: string, node: ts.Node, found: (
 export const propertyOf = (name: string) => (object: Code): Code => `${object}[${quote(name)}]`;
 
 export function writeProperty(builder: Builder, object: Code, name: string, node: ts.Node, value: Code): void {
-  builder.run(`${builder.at(node)}$writeKeyed(${object},${quote(name)})[${quote(name)}]=${value}`);
+  builder.run(`${builder.at(node)}$writeKeyed(${object},${quote(name)})[${quote(name)}]=${name === "length" ? `$convertible(${value})` : value}`);
 }
 
 /** Assigns to the first object that has the name, or else emits `otherwise`. */

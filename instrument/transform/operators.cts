@@ -3,7 +3,7 @@ import { ts } from "ts-morph";
 import { type Builder, tokenText } from "./builder.cjs";
 import { lowerChain } from "./calls.cjs";
 import { lowerEffect, lowerExpression, lowerNamed } from "./expressions.cjs";
-import { byHolder, propertyOf } from "./object-scopes.cjs";
+import { byHolder, mayBeProperty, propertyOf } from "./object-scopes.cjs";
 import { type Code, type Op, quote } from "./ops.cjs";
 import { lowerPatternAssignment } from "./patterns.cjs";
 import { isMember, isSuper, lowerKey, lowerReference } from "./references.cjs";
@@ -27,7 +27,7 @@ const SHORT_CIRCUITS: Readonly<Record<string, (left: Code) => Code>> = {
 };
 
 function isNullish(builder: Builder, node: ts.Expression): boolean {
-  if (ts.isIdentifier(node)) return node.text === "undefined" && !builder.scope.lookup(node.text);
+  if (ts.isIdentifier(node)) return node.text === "undefined" && !builder.scope.lookup(node.text) && !mayBeProperty(builder, node.text);
   return node.kind === ts.SyntaxKind.NullKeyword || ts.isVoidExpression(node);
 }
 

@@ -6,7 +6,7 @@ import type { ClassOptions, CompileRequest, Position } from "../compiled.js";
 import { checkEvalSyntax } from "./eval-syntax.cjs";
 import { hasUseStrict } from "./syntax.cjs";
 
-export const MAX_NESTING = 2500;
+const MAX_NESTING = 2500;
 const FIX_SYNTAX = "Correct the syntax. Type errors do not stop a check, but syntax errors do.";
 
 export class SourceError extends Error {
@@ -35,6 +35,7 @@ export function parse({ text, language, goal, classes, surroundings }: CompileRe
   const parsed = { ...source, isModule, emitted: source.tree !== written };
   if (surroundings) checkEvalSyntax(text, surroundings, surroundings.strict || hasUseStrict(written.statements));
   else checkEarlyErrors(parsed);
+  checkNoHtmlComment(parsed);
   checkUnderstood(parsed);
   return parsed;
 }
@@ -56,6 +57,17 @@ const problemsIn = (tree: ts.SourceFile): ts.DiagnosticWithLocation[] => (tree a
 function checkUnderstood({ tree, locate }: Source): void {
   const problem = problemsIn(tree).find(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, " ").endsWith("expected."));
   if (problem) throw new SourceError("This is legal JavaScript that TypeScript's parser cannot read", "Rewrite it, or add parentheses.", locate(problem.start));
+}
+
+/** To the engine `a <!--b` is `a` and a comment. The parser finds three operators in it, and no fault. */
+function checkNoHtmlComment({ tree, locate }: Source): void {
+  const visit = (node: ts.Node): void => {
+    if (node.kind === ts.SyntaxKind.LessThanToken && tree.text.startsWith("!--", node.end)) {
+      throw new SourceError("<!-- begins a comment here, which TypeScript's parser cannot read", "Write // for a comment, or put a space after the <.", locate(node.end - 1));
+    }
+    node.forEachChild(visit);
+  };
+  if (tree.text.includes("<!--")) visit(tree);
 }
 
 function parseText(text: string, name: string): ts.SourceFile {

@@ -1,5 +1,6 @@
 /** `new Function` and `eval`. Their code is instrumented like any other, so that its draws and writes are seen. */
-import { Cell } from "../code.js";
+import type { Surroundings } from "../../instrument/compiled.js";
+import { Refusal } from "../../instrument/refusal.js";
 import { generatorFunctionPrototype } from "../helpers/generators.js";
 import { asyncFunctionPrototype, asyncGeneratorFunctionPrototype } from "../helpers/tasks.js";
 import { writeOddly } from "../helpers/writes.js";
@@ -11,11 +12,16 @@ import { standIns } from "./stand-ins.js";
 
 const { toString } = Function.prototype;
 const makers = new SafeMap<string, AnyFunction>();
+const surroundings: Surroundings = { strict: false, context: "global", scopes: [] };
 
+/** The function is made as an indirect `eval` would make it, so each one has tagged templates of its own. */
 function makerOf(text: string): AnyFunction {
-  const instance = instantiate("new Function", { text: `return ${text}`, language: "javascript", goal: "script", given: [] });
-  instance.link(() => new Cell(undefined));
-  return instance.body;
+  try {
+    return instantiate("new Function", { text: `(${text})`, language: "javascript", goal: "script", given: [], surroundings, isFunction: true }).body;
+  } catch (error) {
+    // Without a place, the refusal is placed at the call.
+    throw error instanceof Refusal ? new Refusal(`In the text of new Function(): ${error.message}`, error.hint) : error;
+  }
 }
 
 export function installDynamicCode(): void {
@@ -25,7 +31,8 @@ export function installDynamicCode(): void {
       // The native constructor checks the syntax, and puts the parts together.
       const text = call(toString, apply(native, undefined, parts)) as string;
       if (!makers.has(text)) makers.set(text, asLoader(() => makerOf(text)));
-      const made = makers.get(text)!() as AnyFunction;
+      const evaluate = makers.get(text)!() as AnyFunction;
+      const made = evaluate() as AnyFunction;
       if (new.target && new.target !== self) setPrototypeOf(writeOddly(made), new.target.prototype as object);
       return made;
     });

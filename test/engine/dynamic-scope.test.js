@@ -91,6 +91,31 @@ test.serial("an indirect eval runs in the global scope, and its changes are take
   "its looks": "return [eval.name, eval.length, `${eval}`, attempt(() => new eval('')), Object.keys(globalThis).includes('eval')];",
 }), { freshRealm: true }));
 
+test.serial("new Function makes a function of the global scope, anew each time", (t) => assertLikeNode(t, bodies({
+  "tagged templates": `const make = () => new Function("tag", "return tag\`a\`"), [f, g] = [make(), make()], first = f((strings) => strings);
+    return [coin(), first === f((strings) => strings), first === g((strings) => strings), first.raw, Object.isFrozen(first)];`,
+  "its name is no variable": "const f = Function('return [typeof anonymous, eval(`typeof anonymous`), (function anonymous() { return typeof anonymous; })()]'); return [f(), f.name, `${f}`];",
+  "its own this and arguments": "return Function('a', 'b = a', 'return [this === globalThis, arguments.length, b, new.target, typeof log]')(coin());",
+  "a generator": "const { constructor } = function* () {}; return [...constructor('a', 'yield typeof anonymous; yield a + (Math.random() < 0.5)')(1)];",
+  "texts that differ in a lone surrogate": "return ['\\ud800', '\\ud801', '\\ufffd'].map((unit) => Function(`return ['${unit}', /${unit}/.source]`)().map((text) => text.charCodeAt(0)));",
+})));
+
+test.serial("<!-- is read as the engine reads it, or refused", async (t) => {
+  await assertLikeNode(t, bodies({ "no comment": "let b = 5; /* <!-- */ return ['<!--', `<!--${coin()}`, /<!--/.source, 0 < !--b, 1 <<!--b, b];" }));
+  await assertCases(t, { "in TypeScript": ["let b: any = 1; export const main = () => [0 <!--b];", evenly([true]), "ts"] });
+  for (const code of ["1 <!--b\n", "<!-- b\n", "/*\r*/--> b\n"]) {
+    for (const text of [code, `eval(${JSON.stringify(code)})`, `Function(${JSON.stringify(code)})`]) {
+      const { places } = await t.throwsAsync(check({ "main.cjs": `var b = 1;\ntry { ${text} } catch {}` }), { name: "Refusal", message: /parser cannot read/ }, text);
+      t.regex(places[0].file, /main\.cjs$/);
+    }
+  }
+});
+
+test.serial("an undefined that with or eval has hidden is compared with a draw like any number", (t) => assertCases(t, {
+  "with": ["exports.main = () => { with ({ undefined: 1 }) return Math.floor(Math.random() * 1e6) === undefined; };", { true: 1e-6, false: 1 - 1e-6 }],
+  "eval": ["exports.main = () => { eval('var undefined = 1'); return Math.floor(Math.random() * 1e6) !== undefined; };", { false: 1e-6, true: 1 - 1e-6 }],
+}, { extension: "cjs" }));
+
 test.serial("compiling a text leaves the last match alone", (t) => assertLikeNode(t, bodies({
   "in and after": "/(a)(b)/.test('ab'); return [eval(`RegExp.$${1 + coin()}`), new Function('return RegExp.$2')(), RegExp.lastMatch, /(c)/.test('c'), RegExp.$1];",
 })));
