@@ -1,6 +1,6 @@
 // Fills the cache that ships with the build: the instrumented prelude, and bytecode for this version of Node.
 import { execFileSync } from "node:child_process";
-import { readdirSync, rmSync } from "node:fs";
+import { mkdirSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { compile } from "../dist/instrument/index.js";
@@ -10,6 +10,8 @@ const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const [CACHE, PRELUDE] = [join(ROOT, "dist/cache"), join(ROOT, "dist/runtime/prelude")];
 
 rmSync(CACHE, { recursive: true, force: true });
+// A cache makes its folder private, and this one is for whoever runs the build's output.
+mkdirSync(CACHE);
 process.env.TSJPF_CACHE_DIR = CACHE;
 
 // The first check leaves the compiler's bytecode. The second runs on the main thread, and leaves that of a whole check.
