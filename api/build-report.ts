@@ -2,11 +2,12 @@
 import type { Analysis, Interval, Lasso } from "../checker/index.js";
 import type { Program } from "../runtime/program.js";
 import { counterexampleIn, counterexampleTo, withRelativeFile } from "./counterexample.js";
-import { allPass, type Judge } from "./judge.js";
+import type { Judge } from "./judge.js";
 import type { OutcomeCollector, PackedReport } from "./outcome-table.js";
 import type { Query } from "./queries.js";
 import { type Property, type Verdict, type Violation, toBounds } from "./report.js";
 import type { Requirements } from "./requirements.js";
+import { allPass } from "./thresholds.js";
 
 export interface Check {
   readonly program: Program;

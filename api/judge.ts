@@ -4,9 +4,8 @@ import { holdsOnRepeated, remember } from "../checker/logic/formula.js";
 import type { Program } from "../runtime/program.js";
 import type { ResultNumbers } from "./means.js";
 import { blaming, type Query } from "./queries.js";
-import type { Verdict } from "./report.js";
 import type { Requirements } from "./requirements.js";
-import { rule, type Ruling, standingIn, standingOnGraph, WIDEST_TIE } from "./thresholds.js";
+import { allPass, rule, type Ruling, standingIn, standingOnGraph, WIDEST_TIE } from "./thresholds.js";
 
 /** Solving is put off until it is needed, since a verdict can often do without. */
 export interface Finding {
@@ -73,10 +72,6 @@ export class Judge {
     const tolerance = mayTie ? Math.max(this.precision, WIDEST_TIE) * Math.max(Math.abs(value), scale) : 0;
     return { extremes, ruling: () => rule(comparison, (extreme) => standingIn(extremes()[extreme], value, tolerance)) };
   }
-}
-
-export function allPass(verdicts: readonly (Verdict | null)[]): boolean {
-  return verdicts.length > 0 && verdicts.every((verdict) => verdict === "pass");
 }
 
 /** The verdict comes from the graph, never from the number: a chance of 1e-400 of failing is a failure. */

@@ -1,4 +1,4 @@
-/** One check, inside a worker thread: the runtime's model goes through the checker and comes out as a report. */
+/** One check, in a worker or, if it is brief, on the main thread: the runtime's model goes through the checker and comes out as a report. */
 import { resolve } from "node:path";
 import { type Analysis, Budget, type Limits, search, searchSkewed } from "../checker/index.js";
 import { RETURNED } from "../checker/model.js";

@@ -3,6 +3,7 @@ import type { ReplayOptions, RunOptions } from "./options.js";
 import type { Allowance } from "./protocol.js";
 import { Refusal } from "./refusal.js";
 import type { ReplayReport, Report, StopReason, Violation } from "./report.js";
+import { allPass } from "./thresholds.js";
 import { runWatched, type Watcher } from "./watched-worker.js";
 
 /** A run that should show a violation: of this formula, or else of an invariant or by an error. */
@@ -36,7 +37,7 @@ export async function runSymbolic(options: RunOptions, allowance: Allowance, wat
   const violations: Violation[] = [];
   for (const witness of witnesses) violations.push(await confirm(witness, options, supervisor));
   const verdicts = properties.map(({ verdict }) => verdict);
-  const isDecided = stoppedBy === null ? !verdicts.includes("unknown") : verdicts.length > 0 && verdicts.every((verdict) => verdict === "pass");
+  const isDecided = stoppedBy === null ? !verdicts.includes("unknown") : allPass(verdicts);
   const blank = supervisor.blank("time");
   return {
     ...blank,

@@ -41,6 +41,10 @@ export function rule(comparison: Comparison, standingOf: (extreme: Extreme) => S
   return decisive.some(({ countedEqual }) => countedEqual) ? { verdict, countedEqual: true } : { verdict };
 }
 
+export function allPass(verdicts: readonly (Verdict | null)[]): boolean {
+  return verdicts.length > 0 && verdicts.every((verdict) => verdict === "pass");
+}
+
 /** A threshold inside an interval that is at most `tolerance` wide counts as equal to the value. */
 export function standingIn({ lower, upper }: Interval, threshold: number, tolerance: number): Standing {
   if (upper < threshold) return { sides: ["below"] };

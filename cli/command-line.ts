@@ -6,8 +6,8 @@ import type { SimulationOptions } from "../api/simulation/types.js";
 import { readArgs } from "./args-flag.js";
 import type { FileNames } from "./files.js";
 import {
-  type Flag, type FlagName, FLAGS, readCount, readDevice, type Reader, readMemory, readPrecision, readProgress, readSeconds, readSolver, readStrategy,
-  readEngine, readLevel, readRare,
+  type Flag, type FlagName, FLAGS, type Given, read, readCount, readDevice, readEngine, readLevel, readMemory, readPrecision, readProgress, readRare,
+  readSeconds, readSolver, readStrategy,
 } from "./flags.js";
 import { rejectSimulationFlags, simulationOptions, workerOptions } from "./simulation-flags.js";
 
@@ -20,9 +20,6 @@ export type Command =
   | { readonly name: "worker"; readonly options: WorkerOptions }
   | { readonly name: "help"; readonly topic: CommandName | undefined }
   | { readonly name: "version" };
-
-/** The values of each flag that was given. A switch has the empty text. */
-export type Given = Map<FlagName, string[]>;
 
 const FLAG_NAMES = Object.keys(FLAGS) as FlagName[];
 const SEE_HELP = "tsjpf --help lists the commands and flags";
@@ -47,12 +44,12 @@ export function parseCommandLine(words: readonly string[]): Command {
   // A replay takes the flags of a search too, so that a command line needs only its first word changed.
   const options = { ...optionsFrom(file, given), properties };
   const json = given.has("json");
-  const trail = given.get("trail")?.[0];
+  const trail = given.get("trail");
   if (name !== "replay") {
     if (trail !== undefined) throw new Refusal(`--trail does not go with tsjpf ${name}`, "Use tsjpf replay to follow a trail");
     if (name === "simulate") return { name, options: simulationOptions(options, given), json };
     rejectSimulationFlags(given);
-    return { name, options, json, files: { html: given.get("html")?.[0], export: given.get("export")?.[0] } };
+    return { name, options, json, files: { html: given.get("html"), export: given.get("export") } };
   }
   if (trail === undefined) throw new Refusal("tsjpf replay needs --trail", "tsjpf run prints the whole replay command with each violation");
   return { name, options: { ...options, trail }, json };
@@ -63,31 +60,27 @@ function isCommandName(word: string): word is CommandName {
 }
 
 function optionsFrom(file: string, given: Given): RunOptions {
-  function read<Value>(name: FlagName, reader: Reader<Value>): Value | undefined {
-    const text = given.get(name)?.[0];
-    return text === undefined ? undefined : reader(text, `--${name}`);
-  }
   return {
     file,
-    entry: given.get("entry")?.[0],
-    args: read("args", readArgs),
-    search: read("search", readStrategy),
-    rare: read("rare", readRare),
-    maxLevel: read("max-level", readLevel),
-    engine: read("engine", readEngine),
-    precision: read("precision", readPrecision),
-    solver: read("solver", readSolver),
-    device: read("device", readDevice),
+    entry: given.get("entry"),
+    args: read(given, "args", readArgs),
+    search: read(given, "search", readStrategy),
+    rare: read(given, "rare", readRare),
+    maxLevel: read(given, "max-level", readLevel),
+    engine: read(given, "engine", readEngine),
+    precision: read(given, "precision", readPrecision),
+    solver: read(given, "solver", readSolver),
+    device: read(given, "device", readDevice),
     snapshots: !given.has("no-snapshots"),
-    maxMemory: read("max-memory", readMemory),
-    maxStates: read("max-states", readCount),
-    timeout: read("timeout", readSeconds),
-    minProgress: read("min-progress", readProgress),
+    maxMemory: read(given, "max-memory", readMemory),
+    maxStates: read(given, "max-states", readCount),
+    timeout: read(given, "timeout", readSeconds),
+    minProgress: read(given, "min-progress", readProgress),
   };
 }
 
 function sortWords(words: readonly string[]): { given: Given; properties: PropertyRequest[]; operands: string[] } {
-  const given: Given = new Map();
+  const given = new Map<FlagName, string>();
   const properties: PropertyRequest[] = [];
   const operands: string[] = [];
   const rest = [...words];
@@ -97,12 +90,12 @@ function sortWords(words: readonly string[]): { given: Given; properties: Proper
     } else if (word.startsWith("-")) {
       const [spelling, attached] = word.split(/=(.*)/s);
       const name = flagSpelt(spelling);
-      const { value, repeats }: Flag = FLAGS[name];
-      if (value && !repeats && given.has(name)) throw new Refusal(`--${name} is given twice`, "Keep one of them");
+      const { value }: Flag = FLAGS[name];
+      if (value && given.has(name)) throw new Refusal(`--${name} is given twice`, "Keep one of them");
       const text = takeValue(name, attached, rest);
       const kind = PROPERTY_KINDS.find((candidate) => candidate === name);
       if (kind) properties.push({ kind, text });
-      else given.set(name, [...(given.get(name) ?? []), text]);
+      else given.set(name, text);
     } else {
       operands.push(word);
     }

@@ -10,18 +10,17 @@ export interface Flag {
   /** The name of its value in the help. A switch has none. */
   readonly value?: string;
   readonly short?: string;
-  readonly repeats?: true;
   readonly help: string;
 }
 
 export const FLAGS = {
   entry: { group: "Program", value: "NAME", help: "the export to call (default: the default export, else main, else the top level)" },
   args: { group: "Program", value: "JSON", help: "its arguments, as a JSON array" },
-  invariant: { group: "Properties", value: "P", repeats: true, help: "an exported predicate or an expression that must always hold" },
-  prob: { group: "Properties", value: "FORMULA", repeats: true, help: "the probability of an LTL formula, as in 'F {result === 6} >= 0.16'" },
-  ltl: { group: "Properties", value: "FORMULA", repeats: true, help: "an LTL formula that must hold with probability 1, as in 'G F ready'" },
-  mean: { group: "Properties", value: "NAME", repeats: true, help: "the expected total of a reward, or the expected result: 'tosses < 4'" },
-  steady: { group: "Properties", value: "P", repeats: true, help: "the long-run share of observed states in which P holds: 'idle > 0.5'" },
+  invariant: { group: "Properties", value: "P", help: "an exported predicate or an expression that must always hold" },
+  prob: { group: "Properties", value: "FORMULA", help: "the probability of an LTL formula, as in 'F {result === 6} >= 0.16'" },
+  ltl: { group: "Properties", value: "FORMULA", help: "an LTL formula that must hold with probability 1, as in 'G F ready'" },
+  mean: { group: "Properties", value: "NAME", help: "the expected total of a reward, or the expected result: 'tosses < 4'" },
+  steady: { group: "Properties", value: "P", help: "the long-run share of observed states in which P holds: 'idle > 0.5'" },
   search: { group: "Search", value: "ORDER", help: "pfs (likely states and runs first, the default), skewed (the default with rare()), bfs, dfs or random" },
   rare: { group: "Search", value: "P", help: "skewed: rare(k) is true with a probability below P^k (default: 1e-4)" },
   "max-level": { group: "Search", value: "K", help: "skewed: stop after the states that K faults can reach" },
@@ -52,8 +51,16 @@ export const FLAGS = {
 
 export type FlagName = keyof typeof FLAGS;
 
+/** The text of each flag that was given, but for the properties. A switch has the empty text. */
+export type Given = ReadonlyMap<FlagName, string>;
+
 /** Turns a flag's text into its value, or throws a `Refusal`. */
-export type Reader<Value> = (text: string, flag: string) => Value;
+type Reader<Value> = (text: string, flag: string) => Value;
+
+export function read<Value>(given: Given, name: FlagName, reader: Reader<Value>): Value | undefined {
+  const text = given.get(name);
+  return text === undefined ? undefined : reader(text, `--${name}`);
+}
 
 function badValue(flag: string, text: string, wanted: string, example: string): Refusal {
   return new Refusal(`${flag} must be ${wanted}, not "${text}"`, `For example: ${flag} ${example}`);

@@ -3,11 +3,11 @@ import type { RunOptions } from "../api/options.js";
 import type { Report, Unmerged, Violation } from "../api/report.js";
 import { placeText } from "../api/text/code-frame.js";
 import { atLeast, atMost, counted, probabilityText } from "../api/text/numbers.js";
-import { type Page, pageFor } from "../api/text/page.js";
+import { type Page, pageFor, titlerFor } from "../api/text/page.js";
 import { counterexampleLines, runLines } from "../api/text/path-text.js";
 import { replayCommand } from "../api/text/replay-command.js";
 import { screenOf } from "../api/text/streams.js";
-import { indent, paragraphs, printable } from "../api/text/text.js";
+import { paragraphs, printable } from "../api/text/text.js";
 import { chart } from "./chart.js";
 import { growingLines, halvingLines } from "./growth-text.js";
 import { propertyLines } from "./property-text.js";
@@ -21,7 +21,7 @@ const TINY = 1e-300;
 
 export function reportText(report: Report, options: RunOptions): string {
   const page = pageFor(screenOf("stdout"));
-  const titled = (title: string, lines: string[]): string[] => (lines.length > 0 ? [page.paint.bold(title), ...indent(lines)] : []);
+  const titled = titlerFor(page);
   return paragraphs(
     titled(report.complete ? "Results" : "Results so far", chart(report, page)),
     titled(

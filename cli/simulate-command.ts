@@ -2,12 +2,12 @@
 import { Refusal } from "../api/refusal.js";
 import type { Verdict } from "../api/report.js";
 import { runSimulation } from "../api/simulation/supervisor.js";
-import type { Command } from "./command-line.js";
 import { faultText, refusalText } from "../api/text/error-text.js";
+import { printable } from "../api/text/text.js";
+import type { Command } from "./command-line.js";
 import { write, writeJson } from "./output.js";
 import { ProgressBar } from "./progress-bar.js";
 import { simulationText } from "./simulation-text.js";
-import { printable } from "../api/text/text.js";
 
 async function simulateCommand({ options, json }: Extract<Command, { name: "simulate" }>, signal: AbortSignal): Promise<Verdict> {
   const bar = process.stderr.isTTY && process.env.TERM !== "dumb" ? new ProgressBar(options.queue !== undefined) : undefined;

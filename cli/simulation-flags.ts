@@ -3,15 +3,9 @@ import type { CommonOptions } from "../api/options.js";
 import { Refusal } from "../api/refusal.js";
 import type { WorkerOptions } from "../api/simulation/queue-worker.js";
 import type { SimulationOptions } from "../api/simulation/types.js";
-import type { Given } from "./command-line.js";
-import { type FlagGroup, type FlagName, FLAGS, readConfidence, readCount, readEpsilon, type Reader, readReduction, readWorkers } from "./flags.js";
+import { type FlagGroup, type FlagName, FLAGS, type Given, read, readConfidence, readCount, readEpsilon, readReduction, readWorkers } from "./flags.js";
 
 const isIn = (name: FlagName, ...groups: FlagGroup[]): boolean => groups.includes(FLAGS[name].group);
-
-function read<Value>(given: Given, name: FlagName, reader: Reader<Value>): Value | undefined {
-  const text = given.get(name)?.[0];
-  return text === undefined ? undefined : reader(text, `--${name}`);
-}
 
 export function rejectSimulationFlags(given: Given): void {
   const stray = [...given.keys()].find((name) => isIn(name, "Simulation", "Machines"));
@@ -26,17 +20,17 @@ export function simulationOptions({ file, entry, args, properties, maxMemory, ti
     epsilon: read(given, "epsilon", readEpsilon),
     confidence: read(given, "confidence", readConfidence),
     runs: read(given, "runs", readCount),
-    seed: given.get("seed")?.[0],
+    seed: given.get("seed"),
     maxSteps: read(given, "max-steps", readCount),
     reduction: read(given, "reduction", readReduction),
     workers: read(given, "workers", readWorkers),
-    queue: given.get("queue")?.[0],
+    queue: given.get("queue"),
   };
 }
 
 /** `others` counts the operands and properties that were given. */
 export function workerOptions(given: Given, others: number): WorkerOptions {
-  const queue = given.get("queue")?.[0];
+  const queue = given.get("queue");
   if (queue === undefined) throw new Refusal("tsjpf worker needs --queue", "For example: tsjpf worker --queue redis://localhost:6379");
   if (others > 0 || [...given.keys()].some((name) => !isIn(name, "Machines"))) {
     throw new Refusal("tsjpf worker takes only --queue and --workers", "The program and its flags come with each simulation: give them to tsjpf simulate");

@@ -1,11 +1,11 @@
 /** The report of a simulation, for a terminal. */
 import type { SimulatedProperty, SimulationOptions, SimulationReport } from "../api/simulation/types.js";
-import { chart } from "./chart.js";
 import { counted, grouped, probabilityText, quantityText } from "../api/text/numbers.js";
-import { type Page, pageFor } from "../api/text/page.js";
+import { type Page, pageFor, titlerFor } from "../api/text/page.js";
 import { counterexampleLines, runLines } from "../api/text/path-text.js";
 import { replayCommand, shellWord } from "../api/text/replay-command.js";
-import { indent, paragraphs, printable } from "../api/text/text.js";
+import { paragraphs, printable } from "../api/text/text.js";
+import { chart } from "./chart.js";
 import { MARKS } from "./property-text.js";
 import { stopText, VERDICT_COLOURS, verdictLines } from "./verdict-text.js";
 
@@ -13,7 +13,7 @@ const MOST_STEPS = 18;
 
 export function simulationText(report: SimulationReport, options: SimulationOptions): string {
   const page = pageFor(process.stdout);
-  const titled = (title: string, lines: string[]): string[] => (lines.length > 0 ? [page.paint.bold(title), ...indent(lines)] : []);
+  const titled = titlerFor(page);
   const confidence = `${Number((100 * report.simulation.confidence).toPrecision(12))}% confidence`;
   return paragraphs(
     titled(`Results, each at ${confidence}`, report.properties.length > 0 ? [] : resultLines(report, page)),

@@ -1,4 +1,4 @@
-/** Instrumented code on disk, keyed by content. The cache is only ever a shortcut: every failure is a miss. */
+/** Instrumented code, bytecode and notes on disk, each under a digest. The cache is only ever a shortcut: every failure is a miss. */
 import { Buffer, isAscii } from "node:buffer";
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { type Place, Refusal } from "./refusal.js";
 
-export const MAX_SOURCE_BYTES = 32 * 2 ** 20;
+const MAX_SOURCE_BYTES = 32 * 2 ** 20;
 
 /** Reads a source file, however it was saved, as text with `\n` line ends. `from` is the import that names it. */
 export function readSource(file: string, from: readonly Place[] = []): string {

@@ -2,6 +2,7 @@
 import { SourceLines } from "../source-lines.js";
 import { type Paint, paintFor, PLAIN } from "./paint.js";
 import type { Screen } from "./streams.js";
+import { indent } from "./text.js";
 
 export interface Page {
   readonly paint: Paint;
@@ -21,3 +22,6 @@ export function pageFor(stream: Screen): Page {
   const columns = Math.max(LEAST_COLUMNS, Math.min(MOST_COLUMNS, stream.columns || MOST_COLUMNS));
   return { paint: paintFor(stream), columns, sources: new SourceLines() };
 }
+
+/** Puts lines under a title. A section without lines is left out. */
+export const titlerFor = ({ paint }: Page) => (title: string, lines: string[]): string[] => (lines.length > 0 ? [paint.bold(title), ...indent(lines)] : []);

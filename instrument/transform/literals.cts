@@ -37,7 +37,7 @@ export function lowerRegExp({ text }: ts.RegularExpressionLiteral): Code {
 }
 
 /** The name of a property, unless it is computed. */
-export function staticKey(name: ts.PropertyName): string | undefined {
+function staticKey(name: ts.PropertyName): string | undefined {
   if (ts.isComputedPropertyName(name)) return undefined;
   return ts.isBigIntLiteral(name) ? String(BigInt(name.text.slice(0, -1))) : name.text;
 }

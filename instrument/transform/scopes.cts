@@ -133,7 +133,7 @@ export interface Analysis {
   readonly top: Unit;
   /** For the text of an `eval`, the variables around it, in the order in which their cells are given. */
   readonly outer: readonly Binding[] | undefined;
-  /** For the text of an `eval`, its tagged templates. Each evaluation has strings of its own. */
+  /** For the text of an `eval` or a `new Function`, its tagged templates. Each evaluation has strings of its own. */
   readonly templates: readonly ts.TaggedTemplateExpression[];
   /** By the calls that may be a direct `eval`. */
   readonly views: ReadonlyMap<ts.Node, View>;
