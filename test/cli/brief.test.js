@@ -1,5 +1,5 @@
 // A check that a worker has found brief is repeated on the main thread. The report must not show it.
-import { mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { ROOT, assertDistribution, evenly, folderWith, tsjpf } from "../support/cli.js";
@@ -132,4 +132,8 @@ test.serial("a library's check can be brief", async (t) => {
   mkdirSync(join(made.cwd, "node_modules"));
   symlinkSync(join(ROOT, "node_modules/lodash"), join(made.cwd, "node_modules/lodash"), "junction");
   assertDistribution(t, (await settle(t, made)).report, evenly(["12", "21"]));
+});
+
+test("the shipped cache is as readable as the rest of the build", (t) => {
+  t.is(statSync(join(ROOT, "dist/cache")).mode, statSync(join(ROOT, "dist/cjs")).mode);
 });
