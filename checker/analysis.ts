@@ -3,9 +3,9 @@ import type { Budget, StopReason } from "./budget.js";
 import { chanceOfLeaves } from "./chance.js";
 import type { Leaves } from "./chance.js";
 import type { Graph } from "./graph.js";
+import { ANY_CHANCE, everywhere, extremesOf } from "./interval.js";
 import { FormulaOdds } from "./logic/odds.js";
 import type { Question } from "./logic/product.js";
-import { extremesOf } from "./measures/expectation.js";
 import { ANY_MEAN, meanResult } from "./measures/mean-result.js";
 import { steadyShare } from "./measures/steady.js";
 import { ANY_TOTAL, totalReward } from "./measures/total-reward.js";
@@ -38,17 +38,12 @@ export interface Exploration {
   readonly collapse?: (effort: Effort) => Quotient;
 }
 
-const ANYTHING: Interval = { lower: 0, upper: 1 };
-const UNKNOWN = everywhere(ANYTHING);
+const UNKNOWN = everywhere(ANY_CHANCE);
 /** With a scheduler each outcome takes solves of its own. They may cover this many transitions in all. */
 const OUTCOME_WORK = 2e8;
 /** So many outcomes get those solves even when time is up. */
 const CERTAIN_OUTCOMES = 2;
 const CHEAP_TRANSITIONS = 1e5;
-
-function everywhere(value: Interval): Extremes {
-  return { value, min: value, max: value };
-}
 
 /** The memory without which a graph cannot be solved. Elimination takes more only where there is room. */
 export function solveBytes(graph: Graph, outcomeCount: number): number {
@@ -105,7 +100,7 @@ export class GraphAnalysis implements Analysis {
   }
 
   outcomes(): Interval[] {
-    const intervals = new Array<Interval>(this.outcomeCount).fill(ANYTHING);
+    const intervals = new Array<Interval>(this.outcomeCount).fill(ANY_CHANCE);
     if (intervals.length === 0) return intervals;
     ifBudgetAllows(() => {
       const chances = this.distribution();

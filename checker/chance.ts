@@ -1,6 +1,6 @@
 /** The chance of ending in certain leaves, when some leaves may be open because the search has not been there. */
 import type { Graph } from "./graph.js";
-import { FIRST_RESULT, NO_RESULT, SINK } from "./progress.js";
+import { ANY_CHANCE } from "./interval.js";
 import { RESOLUTION } from "./rounding.js";
 import { solveBackward } from "./solve/backward.js";
 import type { Goal } from "./solve/bellman.js";
@@ -31,7 +31,10 @@ export interface Setting {
   readonly effort: Effort;
 }
 
-const [OPEN, FAILS, COUNTS] = [SINK, NO_RESULT, FIRST_RESULT];
+/** The kinds of leaf. */
+const OPEN = 0;
+const FAILS = 1;
+const COUNTS = 2;
 const KINDS = 3;
 const UNSEEN = -1;
 
@@ -48,7 +51,7 @@ export function chanceOfLeaves(quotient: Quotient, goal: Goal, { counts, isOpen 
     // Going forward gives both bounds at once, and spends its time where the probability is.
     return intervalIn(solveForward(quotient, { count: KINDS, groupOf: kindOf }, effort));
   }
-  const { lower, upper } = known ? intervalIn(known) : { lower: 0, upper: 1 };
+  const { lower, upper } = known ? intervalIn(known) : ANY_CHANCE;
   if (known && upper - lower <= Math.max(RESOLUTION, effort.precision * lower)) return { lower, upper };
   // On long runs, going backward loses fewer digits.
   const least = solveBackward(quotient, goal, (leaf) => kindOf(leaf) === COUNTS, effort);

@@ -4,8 +4,15 @@ import { OBSERVED, START } from "./model.js";
 import type { Model } from "./model.js";
 import { MinQueue } from "./queue.js";
 import { INPUT_ROUNDINGS, down, up } from "./rounding.js";
-import { costOf } from "./strategies/likeliest.js";
 import type { StatePredicate, Violation } from "./types.js";
+
+/**
+ * Minus the logarithm, so that the costs along a path add up where its probability would underflow.
+ * Finite and never negative, even for a probability that was rounded to 0 or past 1.
+ */
+export function costOf(probability: number): number {
+  return probability >= 1 ? 0 : -Math.log(probability > 0 ? probability : Number.MIN_VALUE);
+}
 
 /** Dijkstra's algorithm over what was explored, which must hold a violating state. */
 export function mostLikelyViolation(model: Pick<Model, "flags">, graph: Graph, isViolation: StatePredicate): Violation {

@@ -123,7 +123,7 @@ class Search {
   }
 
   private awaitsLikelierViolation(): boolean {
-    // A state that never draws again adds no transitions, so the waits that it skips count too.
+    // A slow state costs much and adds few transitions, so the waits that it skips count too.
     const work = this.graph.transitions + this.slow.skipped;
     if (this.patienceEnd === Infinity) this.patienceEnd = work + Math.max(work, LEAST_PATIENCE);
     return work < this.patienceEnd && (this.frontier.mayImprove?.(this.slow.states()) ?? false);

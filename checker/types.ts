@@ -29,7 +29,7 @@ export interface SearchOptions {
   readonly solver?: SolverName | undefined;
   /** Where those are solved. By default "auto". With "gpu", `search` and the analysis may throw a `DeviceError`. */
   readonly device?: DeviceName | undefined;
-  /** For the "random" strategy. */
+  /** For the "random" strategy, and for the dives of "pfs". By default 1. */
   readonly seed?: number | undefined;
   /** How many rewards the model counts in `Row.rewards`. By default none. */
   readonly rewardCount?: number | undefined;

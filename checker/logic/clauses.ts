@@ -10,7 +10,7 @@ export type Clauses = readonly Clause[];
 export const ALWAYS: Clauses = [[]];
 export const NEVER: Clauses = [];
 
-export const MAX_CLAUSES = 2000;
+const MAX_CLAUSES = 2000;
 /** Comparisons of clauses. This many take a second or two. */
 const MAX_WORK = 1e8;
 

@@ -15,7 +15,7 @@ import { tooLarge } from "./clauses.js";
 import { isUnbounded, partsOf, remember } from "./formula.js";
 import type { Formula, Formulas, Letter } from "./formula.js";
 
-export const MAX_GUESSES = 4096;
+const MAX_GUESSES = 4096;
 
 type Rewriter = (formula: Formula) => Formula;
 

@@ -1,8 +1,8 @@
 /** The chance of a formula, reduced to the chance of ending in certain leaves. */
-import { attract } from "../gpu/reachability.js";
 import type { Leaves } from "../chance.js";
+import { attract } from "../gpu/reachability.js";
 import type { Graph } from "../graph.js";
-import { extremesOf } from "../measures/expectation.js";
+import { ANY_CHANCE, extremesOf } from "../interval.js";
 import { OBSERVED, START } from "../model.js";
 import type { Model, Path } from "../model.js";
 import { mostLikelyViolation } from "../path.js";
@@ -36,7 +36,6 @@ export interface Searched {
   chanceOf(quotient: Quotient, goal: Goal, leaves: Leaves): Interval;
 }
 
-const ANYTHING: Interval = { lower: 0, upper: 1 };
 /** Where states tell the time, a bound makes the product no larger than the graph, and that beats k passes. */
 const smallProduct = (graph: Graph): number => 2 * graph.size + 4096;
 
@@ -67,7 +66,7 @@ export class FormulaOdds implements Odds {
         if (this.countdown) return this.countdown.enclose(goal);
         const { quotient, holds, isOpen } = this.reduction(goal === "max");
         return this.searched.chanceOf(quotient, goal, { counts: holds, isOpen });
-      }) ?? ANYTHING;
+      }) ?? ANY_CHANCE;
     return extremesOf(this.searched.graph.nondeterministic, enclose);
   }
 

@@ -23,7 +23,7 @@ export interface Parsed {
 }
 
 export const MAX_NESTING = 100;
-export const MAX_BOUND = 1e9;
+const MAX_BOUND = 1e9;
 
 const COMPARISONS = ["<", "<=", "==", ">=", ">"];
 const PREFIXES = ["X", "F", "G"];

@@ -8,7 +8,7 @@ export interface Token {
   readonly offset: number;
 }
 
-export const MAX_TOKENS = 1000;
+const MAX_TOKENS = 1000;
 
 const SPACE = /\s*/y;
 const NAME = /[\p{ID_Start}$_][\p{ID_Continue}$]*/uy;

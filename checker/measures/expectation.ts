@@ -7,14 +7,7 @@ import type { Goal, Payoff, Side } from "../solve/bellman.js";
 import type { Effort } from "../solve/effort.js";
 import { quotientOf } from "../solve/quotient.js";
 import type { Quotient } from "../solve/quotient.js";
-import type { Extremes, Interval } from "../types.js";
-
-/** Without a scheduler one solve gives both. */
-export function extremesOf(nondeterministic: boolean, solve: (goal: Goal) => Interval): Extremes {
-  const max = solve("max");
-  const min = nondeterministic ? solve("min") : max;
-  return { value: { lower: min.lower, upper: max.upper }, min, max };
-}
+import type { Interval } from "../types.js";
 
 /** The value of the start. For a minimum, the graph may have end components if each of them earns. */
 export function expectedPayoff(quotient: Quotient, goal: Goal, payoff: Payoff, effort: Effort): Interval {

@@ -1,10 +1,11 @@
 /** The expected value of the leaf in which a run ends, when values have either sign. */
+import { everywhere, extremesOf } from "../interval.js";
 import { down, up } from "../rounding.js";
 import type { Goal, Side } from "../solve/bellman.js";
 import type { Effort } from "../solve/effort.js";
 import type { Quotient } from "../solve/quotient.js";
 import type { Extremes, Interval } from "../types.js";
-import { expectedPayoff, extremesOf } from "./expectation.js";
+import { expectedPayoff } from "./expectation.js";
 
 type LeafValue = (leaf: number) => number;
 
@@ -12,7 +13,7 @@ export const ANY_MEAN: Interval = { lower: -Infinity, upper: Infinity };
 /** Gains and losses cancel, so each is wanted to as many digits as rounding leaves. */
 const CANCELLING_PRECISION = 2 ** -46;
 
-/** Each leaf of the quotient must be reachable. */
+/** A leaf that cannot be reached still counts in the range of values, which may widen the interval. */
 export function meanResult(quotient: Quotient, nondeterministic: boolean, valueOf: LeafValue, effort: Effort): Extremes {
   const { graph } = quotient;
   let least = Infinity;
@@ -22,7 +23,7 @@ export function meanResult(quotient: Quotient, nondeterministic: boolean, valueO
     least = Math.min(least, valueOf(state));
     greatest = Math.max(greatest, valueOf(state));
   }
-  if (Number.isNaN(least) || (least === -Infinity && greatest === Infinity)) return extremesOf(false, () => ANY_MEAN);
+  if (Number.isNaN(least) || (least === -Infinity && greatest === Infinity)) return everywhere(ANY_MEAN);
   if (greatest <= 0 ? least < 0 : least === -Infinity) {
     const { value, min, max } = meanResult(quotient, nondeterministic, (leaf) => 0 - valueOf(leaf), effort);
     return { value: negated(value), min: negated(max), max: negated(min) };

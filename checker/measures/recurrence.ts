@@ -19,8 +19,6 @@ export interface Observations {
   readonly roles: Uint8Array;
 }
 
-export const ANY_SHARE: Interval = { lower: 0, upper: 1 };
-
 const SWEEPS_FOR_ANCHOR = 16;
 
 /** Cuts end components out of one graph. Member `i` becomes state `i`, and choices lose the options that lead away. */

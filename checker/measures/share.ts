@@ -1,8 +1,8 @@
 /** The order in which methods are tried on the long-run share of one end component. */
+import { ANY_CHANCE } from "../interval.js";
 import { ifBudgetAllows } from "../solve/effort.js";
 import type { Effort } from "../solve/effort.js";
 import type { Interval } from "../types.js";
-import { ANY_SHARE } from "./recurrence.js";
 
 /** Up to so many transitions, solving equations is cheap however the states are linked. */
 const SMALL_COMPONENT = 2000;
@@ -12,7 +12,7 @@ const MOST_BATCHES = 128;
 
 /** Each method narrows `bounds`, which hold at all times. */
 export abstract class ShareSolver {
-  protected bounds = ANY_SHARE;
+  protected bounds = ANY_CHANCE;
 
   /** `effort.precision` is the relative width to reach. */
   constructor(

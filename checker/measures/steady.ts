@@ -1,5 +1,6 @@
 /** The long-run share of observed states in a set: first within each end component, then over the ways to them. */
 import type { Graph } from "../graph.js";
+import { ANY_CHANCE, extremesOf } from "../interval.js";
 import { OBSERVED } from "../model.js";
 import type { Model } from "../model.js";
 import type { Goal, Side } from "../solve/bellman.js";
@@ -10,8 +11,8 @@ import { collapse, maximalEndComponents, quotientOf } from "../solve/quotient.js
 import type { Extremes, Interval, StatePredicate } from "../types.js";
 import { BestShare } from "./best-share.js";
 import { ChainShare } from "./chain-share.js";
-import { expectedPayoff, extremesOf } from "./expectation.js";
-import { ANY_SHARE, Cutter, INSIDE, OUTSIDE, UNOBSERVED } from "./recurrence.js";
+import { expectedPayoff } from "./expectation.js";
+import { Cutter, INSIDE, OUTSIDE, UNOBSERVED } from "./recurrence.js";
 import { endSilentRuns } from "./silence.js";
 
 const NEVER: Interval = { lower: 0, upper: 0 };
@@ -29,10 +30,10 @@ export function steadyShare(model: Model, explored: Graph, set: StatePredicate, 
   const cutter = new Cutter({ graph, roles });
 
   return extremesOf(explored.nondeterministic, (goal) => {
-    const shares = ends.map((end) => ifBudgetAllows(() => shareOfStaying(end, roles, cutter, goal, effort)) ?? ANY_SHARE);
+    const shares = ends.map((end) => ifBudgetAllows(() => shareOfStaying(end, roles, cutter, goal, effort)) ?? ANY_CHANCE);
     const shareAt = (leaf: number): Interval => {
       if (leaf >= graph.size) return shares[leaf - graph.size];
-      return graph.isUnexplored(leaf) ? ANY_SHARE : roles[leaf] === INSIDE ? ALWAYS : NEVER;
+      return graph.isUnexplored(leaf) ? ANY_CHANCE : roles[leaf] === INSIDE ? ALWAYS : NEVER;
     };
     const solve = (leaf: (state: number, side: Side) => number): Interval => expectedPayoff(quotient, goal, { leaf }, effort);
     let isSharp = shares.every(({ lower, upper }) => upper - lower <= (effort.precision / 2) * upper);
@@ -48,7 +49,7 @@ function shareOfStaying({ members, transitions }: Component, roles: Uint8Array, 
   if (!members.some((state) => roles[state] === INSIDE)) return NEVER;
   if (!members.some((state) => roles[state] === OUTSIDE)) return ALWAYS;
   const bytes = BYTES_PER_MEMBER * members.length + BYTES_PER_TRANSITION * transitions;
-  if (effort.makeRoom(bytes) < bytes || !effort.spend(transitions)) return ANY_SHARE;
+  if (effort.makeRoom(bytes) < bytes || !effort.spend(transitions)) return ANY_CHANCE;
   const component = cutter.cut(members);
   const within = effort.withPrecision(effort.precision / 4);
   if (!component.graph.nondeterministic) return new ChainShare(component, within).run();

@@ -1,12 +1,13 @@
 /** The expected total of a reward over a whole run, which need not end. */
 import { withRoom } from "../arrays.js";
 import type { Graph } from "../graph.js";
+import { extremesOf } from "../interval.js";
 import { choiceOf } from "../rows.js";
 import type { Goal } from "../solve/bellman.js";
 import type { Effort } from "../solve/effort.js";
 import { collapse, maximalEndComponents, quotientOf } from "../solve/quotient.js";
 import type { Extremes, Interval } from "../types.js";
-import { expectedPayoff, extremesOf } from "./expectation.js";
+import { expectedPayoff } from "./expectation.js";
 
 /** A graph in which states earn, and transitions do not. */
 interface Earning {

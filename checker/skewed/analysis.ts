@@ -3,6 +3,7 @@ import { GraphAnalysis } from "../analysis.js";
 import type { Exploration } from "../analysis.js";
 import type { Budget, StopReason } from "../budget.js";
 import type { Graph } from "../graph.js";
+import { everywhere } from "../interval.js";
 import type { Question } from "../logic/product.js";
 import { START } from "../model.js";
 import type { Model, Path } from "../model.js";
@@ -107,7 +108,7 @@ export class SkewedAnalysis implements Analysis {
   odds(question: Question): Odds {
     const odds = this.atLimit().odds(question);
     if (!this.hasRareEvents) return odds;
-    const exactly = (value: number): Extremes => this.spread({ lower: value, upper: value });
+    const exactly = (value: number): Extremes => everywhere({ lower: value, upper: value });
     return {
       isPossible: (truth) => odds.isPossible(truth),
       canBeCertain: (truth) => odds.canBeCertain(truth),
@@ -164,13 +165,9 @@ export class SkewedAnalysis implements Analysis {
     return (state) => state < this.states && set(state);
   }
 
-  private spread(value: Interval): Extremes {
-    return { value, min: value, max: value };
-  }
-
   /** The envelope's extremes are over schedulers and probabilities together, so a scheduler's own lie between them. */
   private amount(extremes: Extremes): Extremes {
-    return this.hasRareEvents ? this.spread(extremes.value) : extremes;
+    return this.hasRareEvents ? everywhere(extremes.value) : extremes;
   }
 
   /** For a quantity in [0, 1], a scheduler's extremes also lie close to those at the limit, unless faults are likely. */

@@ -11,7 +11,7 @@ import type { Method } from "./linear.js";
 import { PolicySolver } from "./policy.js";
 import type { Quotient } from "./quotient.js";
 import { SmallSolver, isSmall } from "./small.js";
-import { solveComponent } from "./strategy.js";
+import { solveComponent } from "./methods.js";
 import { SystemBuilder, systemBytes } from "./system.js";
 
 /** The chance of ending in a leaf that counts. */

@@ -14,7 +14,7 @@ export interface Payoff {
 }
 
 /** Enough for a sum over a row of each probability times a reward. */
-export function earningRoundings(width: number): number {
+function earningRoundings(width: number): number {
   return 2 * INPUT_ROUNDINGS + width;
 }
 
@@ -36,7 +36,7 @@ export class Values {
   }
 
   /** A bound on what one visit earns plus `amount`, which is itself a bound. */
-  plusEarnings(state: number, amount: number, side: Side): number {
+  private plusEarnings(state: number, amount: number, side: Side): number {
     const earned = this.earnings === undefined ? 0 : this.earnings[state];
     if (earned === 0) return amount;
     const roundings = earningRoundings(this.graph.width(state));

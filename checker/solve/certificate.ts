@@ -2,7 +2,7 @@
 import { TINY, UNIT, down, up } from "../rounding.js";
 import type { Factors } from "./elimination.js";
 import { diagonalOf } from "./matrix.js";
-import { Product } from "./product.js";
+import { MatrixProduct } from "./matrix-product.js";
 import type { Direction } from "./system.js";
 
 export interface Enclosure {
@@ -24,7 +24,7 @@ export function encloseByFactors(
   const isCounted = roundings <= MOST_ROUNDINGS;
 
   const errorsOf = (side: Float64Array, solution: Float64Array): Float64Array | undefined => {
-    const product = new Product(system, direction);
+    const product = new MatrixProduct(system, direction);
     const residuals = product.of(solution).residualBounds(side);
     // The added term outweighs the rounding of the proposal itself, even where the residual happens to be 0.
     const padded = diagonalOf(system);
@@ -63,7 +63,7 @@ export class Certificate {
   ) {}
 
   /** The proposal need not be trusted. */
-  static test(product: Product, proposal: Float64Array): Certificate | undefined {
+  static test(product: MatrixProduct, proposal: Float64Array): Certificate | undefined {
     const { image, doubt } = product.of(proposal);
     const floor = new Float64Array(image.length);
     for (let i = 0; i < floor.length; i++) {

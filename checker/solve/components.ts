@@ -23,7 +23,7 @@ export class Components {
     private readonly graph: Graph,
     /** The states that are not leaves. A component comes after all that it leads to. */
     readonly order: Int32Array,
-    /** Per state: a negative number that names its component, or all the leaves. Empty if there is no cycle. */
+    /** Per state: a negative number that names its component. All leaves share one. Empty if there is no cycle. */
     readonly ids: Int32Array,
     /** Where in `order` each cyclic component begins and ends, in pairs. */
     private readonly ranges: Int32Array,

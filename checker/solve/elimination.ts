@@ -39,7 +39,7 @@ export function factorise(system: LinearSystem, ordering: Ordering, work: number
 
 /** Rows and columns are numbered here by their place in the order of elimination. */
 export class Factors implements LinearSolver {
-  /** The one that was factorised last. */
+  /** The system that was factorised last. */
   system: LinearSystem = NO_SYSTEM;
   /**
    * Bounds the relative error of every entry of a solution. Infinite if a product may have underflowed.

@@ -11,7 +11,7 @@ import { prepareSolver } from "./linear.js";
 import type { Method } from "./linear.js";
 import type { Quotient } from "./quotient.js";
 import { SmallSolver, isSmall } from "./small.js";
-import { solveComponent } from "./strategy.js";
+import { solveComponent } from "./methods.js";
 import { SystemBuilder, systemBytes } from "./system.js";
 
 /** A partition of the leaves. */
@@ -38,7 +38,7 @@ export function solveForward(quotient: Quotient, groups: Groups, effort: Effort)
   }
 }
 
-/** Every run of a quotient ends in a leaf. So a part of a protocol without an end, whose leaves are all unexplored, needs no solve. */
+/** Every run of a quotient ends in a leaf. So no solve is needed if all leaves are alike, as in a partial search of a protocol without an end. */
 function ifOneGroup(graph: Graph, { count, groupOf }: Groups): Distribution | undefined {
   let only: number | undefined;
   for (let leaf = 0; leaf < graph.size; leaf++) {

@@ -1,4 +1,4 @@
-/** Sparse matrices and vectors for the iterative methods. Nothing here is trusted, so rounding is ignored. */
+/** Sparse matrices and vectors for the iterative methods. No result of this file is trusted, so rounding is ignored. */
 import type { Direction } from "./system.js";
 
 /** A square matrix as CSR. A column may occur more than once in a row. */

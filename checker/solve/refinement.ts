@@ -9,7 +9,7 @@ import type { Iteration } from "./iteration.js";
 import type { IterativeMethod, LinearSolver } from "./linear.js";
 import { diagonalOf, dot, iterationMatrix, normalise, passWork } from "./matrix.js";
 import { Multigrid } from "./multigrid.js";
-import { Product } from "./product.js";
+import { MatrixProduct } from "./matrix-product.js";
 import { reduced } from "./reduction.js";
 import type { Direction, LinearSystem } from "./system.js";
 
@@ -37,7 +37,7 @@ export class IterativeSolver implements LinearSolver {
   private readonly residual: Float64Array;
   private iteration: Iteration | undefined;
   /** It belongs to the vector that is being refined. */
-  private product: Product;
+  private product: MatrixProduct;
 
   /** Each refinement may cost `patience`. */
   constructor(
@@ -48,7 +48,7 @@ export class IterativeSolver implements LinearSolver {
   ) {
     this.diagonal = diagonalOf(system);
     this.residual = new Float64Array(system.size);
-    this.product = new Product(system, "backward");
+    this.product = new MatrixProduct(system, "backward");
   }
 
   solve(direction: Direction, rightSide: Float64Array): Float64Array {
@@ -88,7 +88,7 @@ export class IterativeSolver implements LinearSolver {
     if (direction === this.product.direction) {
       this.product.ofZero();
     } else {
-      this.product = new Product(this.system, direction);
+      this.product = new MatrixProduct(this.system, direction);
       this.iteration = undefined;
     }
     return new Float64Array(this.system.size);

@@ -13,7 +13,7 @@ export interface Frontier {
   /** Takes in the successors of a state that has just got its row. Those from `firstNew` on are new to the graph. */
   extend(state: number, firstNew: number): void;
   /**
-   * For a strategy that promises a most likely violation: whether a likelier one than those found may still turn up.
+   * For a strategy that looks for the most likely violation: whether a likelier one than those found may still turn up.
    * It is asked before each `next` once there is a violation. `postponed` holds the states that were taken out but not yet expanded.
    */
   mayImprove?(postponed: Iterable<number>): boolean;

@@ -1,14 +1,15 @@
 import { withRoom } from "../arrays.js";
 import type { Graph } from "../graph.js";
 import { START } from "../model.js";
+import { costOf } from "../path.js";
 import { MinQueue } from "../queue.js";
 import type { StatePredicate } from "../types.js";
 import { NONE } from "./frontier.js";
 import type { Frontier, FrontierContext } from "./frontier.js";
 
 /**
- * The state with the most likely path first: Dijkstra's algorithm. The cost of a path is minus the logarithm of its
- * probability, which cannot underflow. A scheduler's choice costs nothing. It can take over a search from another order.
+ * The state with the most likely path first: Dijkstra's algorithm. A scheduler's choice costs nothing.
+ * It can take over a search from another order.
  */
 export class LikeliestPath implements Frontier {
   private readonly graph: Graph;
@@ -75,9 +76,4 @@ export class LikeliestPath implements Frontier {
       if (graph.isUnexplored(target) || !graph.isLeaf(target)) this.queue.push(cost, target);
     }
   }
-}
-
-/** Finite and never negative, even for a probability that was rounded to 0 or past 1. */
-export function costOf(probability: number): number {
-  return probability >= 1 ? 0 : -Math.log(probability > 0 ? probability : Number.MIN_VALUE);
 }

@@ -1,10 +1,10 @@
 import { withRoom } from "../arrays.js";
 import type { Graph } from "../graph.js";
 import { START } from "../model.js";
+import { costOf } from "../path.js";
 import { MinQueue } from "../queue.js";
 import { NONE } from "./frontier.js";
 import type { Frontier, FrontierContext } from "./frontier.js";
-import { costOf } from "./likeliest.js";
 import { Noise } from "./noise.js";
 
 /**

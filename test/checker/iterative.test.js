@@ -5,8 +5,8 @@ import { Budget } from "../../dist/checker/index.js";
 import { coarsen } from "../../dist/checker/solve/aggregation.js";
 import { Certificate } from "../../dist/checker/solve/certificate.js";
 import { Effort } from "../../dist/checker/solve/effort.js";
-import { Product } from "../../dist/checker/solve/product.js";
-import { solveComponent } from "../../dist/checker/solve/strategy.js";
+import { MatrixProduct } from "../../dist/checker/solve/matrix-product.js";
+import { solveComponent } from "../../dist/checker/solve/methods.js";
 import * as exact from "./exact.js";
 import { chancesOfTrue, testSolver } from "./iterative.js";
 import { assertTight, draw, leavesEast, modelOf, returns } from "./models.js";
@@ -82,7 +82,7 @@ test("a product is within its doubt of that for the true probabilities", (t) => 
       exits: Float64Array.from(drawn, ({ exit }) => exit / 1000),
       widths: Int32Array.from(drawn, ({ steps }) => steps.length + 1),
     };
-    const { image, doubt } = new Product(system, direction).of(new Float64Array(SIZE).fill(7)).of(Float64Array.from(vector));
+    const { image, doubt } = new MatrixProduct(system, direction).of(new Float64Array(SIZE).fill(7)).of(Float64Array.from(vector));
     return truth.every((thousandths, i) => {
       const [top, bottom] = exact.exactly(Math.abs(image[i]));
       const miss = (image[i] < 0 ? -top : top) * 1000n - thousandths * bottom;
@@ -120,7 +120,7 @@ test("a certificate covers the error of any proposal, or is refused", (t) => {
   const proposals = fc.oneof(vectors, near);
   let accepted = 0;
   const holds = fc.property(fc.constantFrom("forward", "backward"), proposals, proposals, (direction, solution, proposal) => {
-    const product = new Product(system, direction);
+    const product = new MatrixProduct(system, direction);
     const residuals = product.of(solution).residualBounds(Float64Array.of(3, 0));
     const errors = Certificate.test(product, proposal)?.errors(residuals);
     if (errors !== undefined) accepted++;

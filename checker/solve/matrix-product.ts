@@ -8,7 +8,7 @@ const SLACK = 1 + 2 ** -10;
 const LEAST_DOUBT = TINY / 2 ** 20;
 
 /** The doubt is multiplied by the length of a run when it becomes an error, so both directions work to keep it small. */
-export class Product {
+export class MatrixProduct {
   /** Each entry is within its `doubt` of that for the true probabilities. At first the vector is 0. */
   readonly image: Float64Array;
   readonly doubt: Float64Array;
