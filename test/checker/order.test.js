@@ -3,6 +3,7 @@ import test from "ava";
 import { Budget, MONITOR_EXPANSIONS, MONITOR_LENGTH, search } from "../../dist/checker/index.js";
 import { THREW } from "../../dist/checker/model.js";
 import { BandQueue } from "../../dist/checker/strategies/bands.js";
+import { Noise } from "../../dist/checker/strategies/noise.js";
 import { assertTight, choice, draw, modelOf, returns, slow, throws, uniform } from "./models.js";
 
 const upTo = (n) => [...Array(n).keys()];
@@ -81,6 +82,48 @@ test("a violation that a dive finds gives way to a likelier one", (t) => {
   const { violation } = findError(model);
   t.true(model.states.findIndex((text) => text.length === 10) < violation.state);
   assertTight(t, violation.probability, 4 ** -7);
+});
+
+/** A graph with cycles, choices and slow states. Each of its last `errors` nodes throws. */
+function tangle(seed, size, errors) {
+  const noise = new Noise(seed);
+  const below = (n) => Math.floor(n * noise.uniform());
+  const reach = [8, 60][below(2)];
+  return upTo(size).map((at) => {
+    if (at >= size - errors) return throws();
+    if (at === size - 1 || (at > 50 && below(30) === 0)) return returns(0);
+    const targets = upTo(2 + below(3)).map((k) => (k > 0 && below(8) === 0 ? below(at) : Math.min(size - 1, at + 1 + below(reach))));
+    const weights = targets.map(() => 4 ** below(4));
+    const total = weights.reduce((sum, weight) => sum + weight);
+    const step = below(12) === 0 ? choice(targets) : draw(...targets.map((to, k) => [weights[k] / total, to]));
+    return below(25) === 0 ? slow(step) : step;
+  });
+}
+
+/** Per node: the chance of the likeliest path to it, by Bellman and Ford. */
+function likeliestPaths(nodes) {
+  const chances = nodes.map((_, at) => Number(at === 0));
+  for (let changed = true; changed; ) {
+    changed = false;
+    for (const [at, { targets = [], probabilities }] of nodes.entries()) {
+      for (const [k, to] of targets.entries()) {
+        changed ||= chances[at] * probabilities[k] > chances[to];
+        chances[to] = Math.max(chances[to], chances[at] * probabilities[k]);
+      }
+    }
+  }
+  return chances;
+}
+
+test("on large random graphs, no state is forgotten and the violation is the likeliest", (t) => {
+  for (const seed of upTo(40)) {
+    const errors = seed % 4 === 0 ? 0 : 10;
+    const nodes = tangle(seed, 1000, errors);
+    const chances = likeliestPaths(nodes);
+    const found = findError(modelOf(0, (at) => nodes[at]));
+    if (errors === 0) t.like(found, { complete: true, states: chances.filter((chance) => chance > 0).length });
+    else assertTight(t, found.violation.probability, Math.max(...chances.slice(-errors)));
+  }
 });
 
 test("the wait for a likelier violation ends without a budget", (t) => {
