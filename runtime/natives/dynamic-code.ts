@@ -1,28 +1,17 @@
 /** `new Function` and `eval`. Their code is instrumented like any other, so that its draws and writes are seen. */
-import type { Surroundings } from "../../instrument/compiled.js";
-import { Refusal } from "../../instrument/refusal.js";
 import { generatorFunctionPrototype } from "../helpers/generators.js";
 import { asyncFunctionPrototype, asyncGeneratorFunctionPrototype } from "../helpers/tasks.js";
 import { writeOddly } from "../helpers/writes.js";
-import { instantiate } from "../modules/instance.js";
 import { asLoader } from "../modules/intrinsics.js";
 import { type AnyFunction, apply, call, SafeMap, setPrototypeOf } from "../primordials.js";
-import { installEval } from "./eval.js";
+import { compileText, GLOBAL_SURROUNDINGS, installEval } from "./eval.js";
 import { standIns } from "./stand-ins.js";
 
 const { toString } = Function.prototype;
 const makers = new SafeMap<string, AnyFunction>();
-const surroundings: Surroundings = { strict: false, context: "global", scopes: [] };
 
 /** The function is made as an indirect `eval` would make it, so each one has tagged templates of its own. */
-function makerOf(text: string): AnyFunction {
-  try {
-    return instantiate("new Function", { text: `(${text})`, language: "javascript", goal: "script", given: [], surroundings, isFunction: true }).body;
-  } catch (error) {
-    // Without a place, the refusal is placed at the call.
-    throw error instanceof Refusal ? new Refusal(`In the text of new Function(): ${error.message}`, error.hint) : error;
-  }
-}
+const makerOf = (text: string): AnyFunction => compileText("new Function", { text: `(${text})`, surroundings: GLOBAL_SURROUNDINGS, isFunction: true });
 
 export function installDynamicCode(): void {
   installEval();

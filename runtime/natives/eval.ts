@@ -1,5 +1,5 @@
 /** `eval`. Its text is instrumented like any other, and the same text in the same surroundings is the same code, so states merge. */
-import type { Surroundings } from "../../instrument/compiled.js";
+import type { CompileRequest, Surroundings } from "../../instrument/compiled.js";
 import { IllegalText } from "../../instrument/index.js";
 import { Refusal } from "../../instrument/refusal.js";
 import { helpers } from "../helpers/index.js";
@@ -11,7 +11,8 @@ import { forward, replaceBuiltIn } from "./functions.js";
 
 const { parse, stringify } = JSON;
 const NativeSyntaxError = SyntaxError;
-const GLOBAL_SURROUNDINGS = stringify({ strict: false, context: "global", scopes: [] } satisfies Surroundings);
+export const GLOBAL_SURROUNDINGS: Surroundings = { strict: false, context: "global", scopes: [] };
+const GLOBAL_JSON = stringify(GLOBAL_SURROUNDINGS);
 
 /** A function from cells to the closure that runs a text, or else the message of that text's `SyntaxError`. */
 type Maker = AnyFunction | string;
@@ -19,13 +20,22 @@ type Maker = AnyFunction | string;
 /** By surroundings, and then by text. */
 const makers = new SafeMap<string, Map<string, Maker>>();
 
+/** Compiles a text that the program has passed to `name`. */
+export function compileText(name: string, request: Pick<CompileRequest, "text" | "surroundings" | "isFunction">): AnyFunction {
+  try {
+    return instantiate(name, { language: "javascript", goal: "script", given: [], ...request }).body;
+  } catch (error) {
+    // A place in the text is of no use. Without one, the refusal is placed at the call.
+    throw error instanceof Refusal ? new Refusal(`In the text of ${name}(): ${error.message}`, error.hint) : error;
+  }
+}
+
 function makerOf(text: string, surroundings: string): Maker {
   try {
-    return instantiate("eval", { text, language: "javascript", goal: "script", given: [], surroundings: parse(surroundings) as Surroundings }).body;
+    return compileText("eval", { text, surroundings: parse(surroundings) as Surroundings });
   } catch (error) {
     if (error instanceof IllegalText) return error.message;
-    // A place in the text is of no use. Without one, the refusal is placed at the call.
-    throw error instanceof Refusal ? new Refusal(`In the text of eval(): ${error.message}`, error.hint) : error;
+    throw error;
   }
 }
 
@@ -44,7 +54,7 @@ const refuseSpreadEval = (): never => refuse("eval() has a spread argument, and 
 
 const { eval: indirectEval } = {
   eval(text: unknown): unknown {
-    return typeof text === "string" ? forward(indirectEval, evaluator(GLOBAL_SURROUNDINGS, [], text), globalObject, []) : text;
+    return typeof text === "string" ? forward(indirectEval, evaluator(GLOBAL_JSON, [], text), globalObject, []) : text;
   },
 };
 
