@@ -90,7 +90,7 @@ export class Decoder {
     return (word & 1) === 0 ? smallOfWord(word) : this.tagged(word);
   }
 
-  /** It reads the commonest integers itself, with its position in a local. */
+  /** A hot loop, so it reads the commonest integers itself, with its position in a local. */
   private values(into: unknown[], count: number): void {
     const { input } = this;
     const { bytes } = input;

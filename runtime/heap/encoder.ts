@@ -97,7 +97,7 @@ export class Encoder {
     else this.other(value);
   }
 
-  /** It writes the commonest integers itself, with its position in a local. */
+  /** A hot loop, so it writes the commonest integers itself, with its position in a local. */
   private values(list: readonly unknown[], from: number, to: number): void {
     const { out } = this;
     let bytes = out.reserve(2 * (to - from));

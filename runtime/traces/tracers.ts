@@ -22,10 +22,10 @@ class Recording {
   /** The steps so far, each with the answer that it had. */
   steps: Step[] = [];
   answers: number[] = [];
-  used = 0;
-  /** Which registers have been pinned. From then on their tracers count as plain numbers. */
-  pins: (true | undefined)[] = [];
+  /** The register of each tracer. */
   readonly tracers = new SafeMap<unknown, number>();
+  /** The tracers that have been pinned. From then on they count as plain numbers. */
+  readonly pins = new SafeMap<unknown, true>();
   /** The registers of constants, which all traces share. The key of -0 is undefined. */
   readonly constants = new SafeMap<number | undefined, number>();
 }
@@ -35,8 +35,7 @@ export const recording = new Recording();
 export function beginRecording(): void {
   recording.active = true;
   recording.spoiled = false;
-  recording.used = 0;
-  recording.pins = [];
+  recording.pins.clear();
   recording.tracers.clear();
   forgetSteps();
 }
@@ -65,11 +64,11 @@ for (const name of Object.getOwnPropertyNames(Reflect)) TRAPS[name] = spoil;
 TRAPS.get = (_: object, key: PropertyKey, tracer: unknown): unknown => (key === TO_PRIMITIVE && isTracer(tracer) ? (): unknown => pinned(tracer) : spoil());
 
 export function newTracer(value: number): object {
-  if (value !== value || recording.used === FIRST_CONSTANT) spoil();
+  const register = recording.tracers.size;
+  if (value !== value || register === FIRST_CONSTANT) spoil();
   const tracer = new NativeProxy({}, TRAPS);
-  registers[recording.used] = value;
-  recording.pins[recording.used] = undefined;
-  recording.tracers.set(tracer, recording.used++);
+  registers[register] = value;
+  recording.tracers.set(tracer, register);
   return tracer;
 }
 
@@ -87,7 +86,7 @@ export function registerOf(operand: unknown): number {
 }
 
 const valueOf = (operand: unknown): number => (typeof operand === "number" ? operand : registers[registerOf(operand)]);
-const isKnown = (operand: unknown): boolean => typeof operand === "number" || recording.pins[registerOf(operand)] === true;
+const isKnown = (operand: unknown): boolean => typeof operand === "number" || recording.pins.has(operand);
 
 /** Any value but a tracer. A tracer gives its number, and the trace then holds for that number alone. */
 export function pinned<T>(value: T): T | number {
@@ -96,7 +95,7 @@ export function pinned<T>(value: T): T | number {
   if (isKnown(value)) return number;
   if (is(number, -0)) spoil();
   note(new Step(Op.Pin, registerOf(value)), number);
-  recording.pins[registerOf(value)] = true;
+  recording.pins.set(value, true);
   return number;
 }
 
