@@ -2,6 +2,7 @@
 import { realpathSync } from "node:fs";
 import { resolve as resolvePath } from "node:path";
 import { Budget, type StopReason } from "../checker/budget.js";
+import { ANY_CHANCE } from "../checker/interval.js";
 import { THREW } from "../checker/model.js";
 import { DEFAULT_PRECISION, down, INPUT_ROUNDINGS, up } from "../checker/rounding.js";
 import { Answer } from "../checker/symbolic/answers.js";
@@ -21,8 +22,6 @@ import { Refusal } from "./refusal.js";
 import type { Property } from "./report.js";
 import type { Findings, Witness } from "./symbolic.js";
 import { rule, type Ruling, type Standing, standingIn, WIDEST_TIE } from "./thresholds.js";
-
-const ANYTHING = { lower: 0, upper: 1 };
 
 const HOST: Host = {
   resolve: (specifier, from) => resolve(specifier, from, "import"),
@@ -130,8 +129,8 @@ function standingOf({ bounds, mayHold, mayFail }: Answer, threshold: number, tol
 }
 
 function unanswered(query: Query, counterexample: Counterexample | undefined): Ruling & Pick<Property, "value"> {
-  if (query.kind !== "invariant") return { verdict: query.threshold || query.kind === "ltl" ? "unknown" : null, value: ANYTHING };
-  if (!counterexample?.broken.includes(Math.log2(query.atom.label))) return { verdict: "unknown", value: ANYTHING };
+  if (query.kind !== "invariant") return { verdict: query.threshold || query.kind === "ltl" ? "unknown" : null, value: ANY_CHANCE };
+  if (!counterexample?.broken.includes(Math.log2(query.atom.label))) return { verdict: "unknown", value: ANY_CHANCE };
   const { run } = counterexample;
   const failing = down(witnessOf(run).probability, run.draws.length * (INPUT_ROUNDINGS + 1));
   return { verdict: "fail", value: { lower: 0, upper: Math.min(1, up(1 - failing, 1)) } };

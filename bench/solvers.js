@@ -9,6 +9,7 @@ import { requireDevice } from "../dist/checker/gpu/device.js";
 import { Budget, DeviceError } from "../dist/checker/index.js";
 import { Effort } from "../dist/checker/solve/effort.js";
 import { prepareSolver } from "../dist/checker/solve/linear.js";
+import { median } from "./measure.js";
 
 const RUNS = Number(process.argv[2] ?? 3);
 const PRECISION = 1e-9;
@@ -58,7 +59,6 @@ function findAdapter() {
   }
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const rounded = (value) => Number(value.toPrecision(2)).toLocaleString("en");
 const printRow = (cells) => console.log(`| ${cells.join(" | ")} |`);
 

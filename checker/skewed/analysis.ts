@@ -7,7 +7,7 @@ import { everywhere } from "../interval.js";
 import type { Question } from "../logic/product.js";
 import { START } from "../model.js";
 import type { Model, Path } from "../model.js";
-import { INPUT_ROUNDINGS, UNIT, down, up } from "../rounding.js";
+import { DEFAULT_PRECISION, INPUT_ROUNDINGS, UNIT, down, up } from "../rounding.js";
 import { Effort, ifBudgetAllows } from "../solve/effort.js";
 import type { Analysis, Extremes, Interval, Lasso, Odds, SearchOptions, StatePredicate, Violation } from "../types.js";
 import { chanceOfAnyFault, collapseEnvelope, envelopeOf } from "./envelope.js";
@@ -31,8 +31,6 @@ export interface SkewedExploration extends Exploration {
   readonly classes: readonly number[];
   readonly found: Found | undefined;
 }
-
-const ROUND_PRECISION = 1e-9;
 
 export class SkewedAnalysis implements Analysis {
   readonly complete: boolean;
@@ -61,7 +59,7 @@ export class SkewedAnalysis implements Analysis {
   ) {
     const { graph, levels, found } = exploration;
     this.options = { ...options, isViolation: undefined };
-    this.effort = new Effort(budget, options.precision ?? ROUND_PRECISION, true);
+    this.effort = new Effort(budget, options.precision ?? DEFAULT_PRECISION, true);
     this.complete = exploration.complete;
     this.stoppedBy = exploration.stoppedBy;
     this.states = graph.size;
