@@ -47,7 +47,7 @@ export class Allowance {
       turn.isOver ||= budget.room(LEAST_ROOM) < LEAST_ROOM;
     }
     if (turn.isOver || budget.limits.signalled?.()) return true;
-    if (time >= Math.max(budget.limits.deadline ?? Infinity, turn.began + OVERTIME_MS)) return true;
+    if (time >= Math.max(budget.deadline, turn.began + OVERTIME_MS)) return true;
     // A busy machine must not cut a turn short, and neither must the work of other threads.
     return time - turn.began >= turn.length && processorTime() - turn.processorBegan >= turn.length;
   };

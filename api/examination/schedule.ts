@@ -14,17 +14,14 @@ const ADDED = { least: 1500, share: 0.15 };
 
 export class Schedule {
   private readonly started = now();
-  private readonly deadline: number;
   private spent = 0;
 
   /** `isBinding` says that a verdict is to rest on the estimate, so that all its runs must be made. */
   constructor(
-    budget: Budget,
+    private readonly budget: Budget,
     private readonly wantsEstimate: boolean,
     private readonly isBinding: boolean,
-  ) {
-    this.deadline = budget.limits.deadline ?? Infinity;
-  }
+  ) {}
 
   get isLastCall(): boolean {
     return this.wantsEstimate && this.elapsed >= LAST_CALL * (this.deadline - this.started);
@@ -55,6 +52,11 @@ export class Schedule {
     const began = now();
     work();
     this.spent += now() - began;
+  }
+
+  /** That of the search, so that runs take no time from the solve. */
+  private get deadline(): number {
+    return this.budget.deadline;
   }
 
   private get elapsed(): number {

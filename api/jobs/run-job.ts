@@ -22,6 +22,7 @@ import { buildReport, type Check } from "../verdict/build-report.js";
 import { Judge } from "../verdict/judge.js";
 import { assertRewardsExist, ResultNumbers } from "../verdict/means.js";
 import { OutcomeCollector, type PackedReport } from "../verdict/outcome-table.js";
+import { Rehearsal } from "../verdict/rehearsal.js";
 import { Requirements } from "../verdict/requirements.js";
 import { Diagnoser } from "./diagnosis.js";
 import { rareEventsUnder, skewedPartOf } from "./skewed.js";
@@ -30,6 +31,8 @@ import { rareEventsUnder, skewedPartOf } from "./skewed.js";
 const NEGLIGIBLE = 1e-18;
 /** A misspelt reward must not have to wait for an endless search to run out of memory. */
 const TRANSITIONS_TO_MEET_REWARDS = 1e6;
+/** The most of a time limit that goes to the solve. An invariant or a formula gains more from a longer search. */
+const SOLVE_SHARE = { values: 0.5, verdicts: 0.1 };
 
 type RunJob = Extract<Job, { kind: "run" }>;
 
@@ -55,6 +58,7 @@ export function runJob(job: RunJob, data: WorkerData, post: (news: News) => void
     budget,
     isViolation: stateInspector(check, roomForReport, () => examiner.standDown()),
     isDecided: earlyEndFor(check, options),
+    rehearse: (soFar) => check.rehearsal.hold(check.judge, queries.all, soFar),
     onGrowth(graph, estimate) {
       attachments?.onGrowth(graph, estimate);
       diagnoser.onGrowth(graph, estimate);
@@ -92,12 +96,15 @@ function limitsFor(
   { maxMemory, deadline, monitor, stopFlag }: WorkerData,
   onHeartbeat: Limits["onHeartbeat"],
 ): Limits & { maxMemory: number } {
+  const { properties = [] } = options;
+  const asksForValues =
+    properties.length === 0 || properties.some(({ kind }) => kind !== "invariant" && kind !== "ltl");
   return {
     maxMemory: maxMemory - MEMORY_RESERVE,
     maxStates: options.maxStates,
     minProgress: options.minProgress,
     deadline,
-    solves: options.properties?.filter(({ kind }) => kind !== "invariant" && kind !== "ltl").length,
+    solveShare: asksForValues ? SOLVE_SHARE.values : SOLVE_SHARE.verdicts,
     monitor,
     stopAfter,
     signalled: () => stopFlag[0] !== 0,
@@ -116,6 +123,7 @@ function prepareCheck(program: Program, queries: Queries, { precision }: RunOpti
     requirements,
     results,
     outcomes,
+    rehearsal: new Rehearsal(),
     judge: new Judge(program, requirements, results, precision),
   };
 }

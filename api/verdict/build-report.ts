@@ -9,6 +9,7 @@ import { counterexampleIn, counterexampleTo, toCaveat, withRelativeFile } from "
 import type { Judge } from "./judge.js";
 import type { ResultNumbers } from "./means.js";
 import type { OutcomeCollector, PackedReport } from "./outcome-table.js";
+import type { Rehearsal } from "./rehearsal.js";
 import type { Requirements } from "./requirements.js";
 import { schedulerAgainst } from "./scheduler.js";
 
@@ -20,11 +21,12 @@ export interface Check {
   readonly judge: Judge;
   readonly results: ResultNumbers;
   readonly outcomes: OutcomeCollector;
+  readonly rehearsal: Rehearsal;
 }
 
 /** `stats.seconds` is left to the supervisor, which alone knows of earlier attempts. */
 export function buildReport(
-  { program, queries, requirements, judge, outcomes }: Check,
+  { program, queries, requirements, judge, outcomes, rehearsal }: Check,
   analysis: Analysis,
 ): PackedReport {
   const { complete, progress, unexplored, states, transitions } = analysis;
@@ -33,7 +35,7 @@ export function buildReport(
   let isSolved = true;
   // The properties come first, since they are what was asked for and time may be short.
   const properties = queries.all.map((query): Property => {
-    const finding = judge.examine(query, analysis);
+    const finding = judge.examine(query, analysis, rehearsal.extremes.get(query));
     const ruling = finding.ruling();
     const lasso = ruling.verdict === "fail" ? finding.counterexample?.() : undefined;
     if (lasso) violations.push(violationOf(program, query, lasso));
@@ -45,7 +47,7 @@ export function buildReport(
     if (ruling.verdict === "fail") failures.set(query, { value, min, max });
     return { kind: query.kind, text: query.text, ...ruling, ...scope, value: toBounds(value), ...extremes };
   });
-  const chances = analysis.outcomes();
+  const chances = rehearsal.narrowOutcomes(analysis.outcomes());
   // Without a property, it is the distribution that was asked for.
   if (properties.length === 0) isSolved = judge.areSolved(chances, analysis);
   const neverEnds = analysis.neverEnds();

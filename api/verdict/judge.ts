@@ -2,6 +2,7 @@
 import { holdsOnRepeated, remember } from "../../checker/formula/formula.js";
 import type { Analysis, Extremes, Interval, Lasso, StatePredicate } from "../../checker/index.js";
 import { RETURNED } from "../../checker/model.js";
+import { extremesOf, intersection } from "../../checker/solve/interval.js";
 import type { Program } from "../../runtime/contract/program.js";
 import { blaming, type Query } from "../request/queries.js";
 import { type Accuracy, isNarrow } from "./conclusion.js";
@@ -30,8 +31,9 @@ export class Judge {
     private readonly precision = 0,
   ) {}
 
-  examine(query: Query, analysis: Analysis): Finding {
-    const { ruling, extremes, counterexample } = this.findingFor(query, analysis);
+  /** `known` is what a smaller search of the same program has shown. */
+  examine(query: Query, analysis: Analysis, known?: Extremes): Finding {
+    const { ruling, extremes, counterexample } = this.findingFor(query, analysis, known);
     return {
       ruling: () => blaming(query, ruling),
       extremes: () => blaming(query, extremes),
@@ -73,8 +75,10 @@ export class Judge {
     return { precision: this.precision, wasCut: solveStoppedBy !== null, waived: unexplored };
   }
 
-  private findingFor(query: Query, analysis: Analysis): Finding {
+  private findingFor(query: Query, analysis: Analysis, known: Extremes | undefined): Finding {
     const { model } = this.program;
+    const measured = (solve: () => Extremes, scale?: number): Finding =>
+      this.measured(query, analysis, () => narrowed(solve(), known), scale);
     if (query.kind === "invariant") {
       const finding = invariantFinding(analysis, (state) =>
         this.requirements.breaks(query.atom, model.flags(state), model.labels(state)),
@@ -82,26 +86,29 @@ export class Judge {
       const isUntested =
         this.requirements.isAboutResult(query.atom) &&
         !anyState(analysis, (state) => (model.flags(state) & RETURNED) !== 0);
-      return isUntested ? { ...finding, ruling: () => ({ verdict: "unknown" }) } : finding;
+      return {
+        ruling: () => (isUntested ? { verdict: "unknown" } : finding.ruling()),
+        extremes: () => narrowed(finding.extremes(), known),
+      };
     }
     if (query.kind === "mean") {
       const { reward } = query;
-      if (reward !== undefined) return this.measured(query, analysis, () => analysis.totalReward(reward));
+      if (reward !== undefined) return measured(() => analysis.totalReward(reward));
       // Results of both signs cancel, so the error is relative to their size and not to the mean.
-      return this.measured(query, analysis, () => this.results.meanIn(analysis), this.results.straddle);
+      return measured(() => this.results.meanIn(analysis), this.results.straddle);
     }
     const { question } = query;
     if (query.kind === "steady") {
-      const known = new Map<number, boolean>();
+      const byLetter = new Map<number, boolean>();
       const holdsIn = (letter: number): boolean =>
-        remember(known, letter, () => holdsOnRepeated(question.formula, letter));
-      return this.measured(query, analysis, () =>
+        remember(byLetter, letter, () => holdsOnRepeated(question.formula, letter));
+      return measured(() =>
         analysis.steady((state) => holdsIn(question.letterOf(model.flags(state), model.labels(state)))),
       );
     }
 
     const odds = once(() => analysis.odds(question));
-    const finding = this.measured(query, analysis, () => odds().chance());
+    const finding = measured(() => odds().chance());
     const threshold = query.kind === "ltl" ? ({ comparison: ">=", value: 1 } as const) : query.threshold;
     if (threshold?.value !== 0 && threshold?.value !== 1) return finding;
     const ruling = (): Ruling =>
@@ -135,6 +142,10 @@ function invariantFinding(analysis: Analysis, breaks: StatePredicate): Finding {
     ruling: () => ({ verdict }),
     extremes: () => (broken || analysis.nondeterministic ? analysis.avoid(breaks) : { value, min: value, max: value }),
   };
+}
+
+function narrowed(found: Extremes, known: Extremes | undefined): Extremes {
+  return known ? extremesOf(true, (goal) => intersection(found[goal], known[goal])) : found;
 }
 
 function anyState({ states }: Analysis, test: StatePredicate): boolean {

@@ -20,8 +20,8 @@ export interface Limits {
   readonly maxStates?: number | undefined;
   /** In milliseconds since the epoch, as `Date.now()` gave them before any program replaced the clock. */
   readonly deadline?: number | undefined;
-  /** How many probabilities, means and shares will be asked of the search. It leaves time for them. */
-  readonly solves?: number | undefined;
+  /** The greatest share of the time up to the deadline that the search gives up for the solve. */
+  readonly solveShare?: number | undefined;
   readonly minProgress?: number | undefined;
   /** True stops the check with the reason "signal". */
   readonly signalled?: (() => boolean) | undefined;
@@ -46,16 +46,19 @@ const now = Date.now;
 
 const HEARTBEAT_MS = 125;
 const MEMORY_CHECK_MS = 4;
-/** How long the solve may go on after the deadline or a signal. Its linear passes finish in any case. */
-const GRACE_MS = 1000;
-const GRACE_MS_PER_TRANSITION = 2e-4;
+/** After the deadline, the solve may try for better bounds until `optional`, and finish its linear passes until `all`. */
+const GRACE_MS = { optional: 450, all: 700 };
+/** After a signal it may try for longer, since the search could not leave time. Its linear passes then all finish. */
+const SIGNAL_GRACE_MS = 1000;
+/** Roughly what a linear pass takes. */
+const PASS_MS_PER_TRANSITION = 2e-4;
 /**
- * With a scheduler, each of `Limits.solves` takes four backward passes, which outlast the grace period. They take
- * about half as long as the search of a simple program. The limits per transition keep a slow program from
- * inflating that.
+ * A search is solved once when it has used `at` of its time, for at most `length` of the rest. A graph with fewer
+ * transitions than `least` is solved within the grace period.
  */
-const SOLVE_SHARE = 0.5;
-const SOLVE_MS_PER_TRANSITION = { least: 1e-3, most: 6e-3 };
+const REHEARSAL = { at: 0.25, length: 0.25, least: 2e4 };
+/** The solve gets this many times as long for each transition as the rehearsal took. */
+const RESERVE_FACTOR = 1.5;
 /** Room for what is allocated between two looks at memory, and for the report. */
 const HEADROOM_BYTES = 16 * 2 ** 20;
 
@@ -64,7 +67,6 @@ export interface Gauge {
   readonly states: number;
   readonly transitions: number;
   readonly progress: number;
-  readonly nondeterministic?: boolean;
   /** The memory that must stay free for the solve. */
   readonly reservedBytes: number;
 }
@@ -81,8 +83,12 @@ export class Budget {
   private phase: Heartbeat["phase"] = "search";
   private nextHeartbeat = now() + HEARTBEAT_MS;
   private nextMemoryCheck = 0;
-  private graceEnd = Infinity;
   private searchStart = 0;
+  private solveStart = 0;
+  private signalGraceEnd = Infinity;
+  private rehearsalEnd = Infinity;
+  /** As measured by the rehearsal. */
+  private solveMsPerTransition: number | undefined;
 
   constructor(readonly limits: Limits = {}) {}
 
@@ -93,9 +99,32 @@ export class Budget {
   readonly interrupted = (): boolean => {
     if (this.phase === "solve") return false;
     const time = this.beat();
-    this.reason ??= this.timeIsUp(time + this.reservedMs(time)) ?? this.memoryIsShort(time);
+    this.reason ??= this.timeIsUp(time) ?? this.memoryIsShort(time);
     return this.reason !== null;
   };
+
+  /** When the present phase must end. The search leaves as much time as the rehearsal says that the solve needs. */
+  get deadline(): number {
+    const { deadline = Infinity, solveShare = 0 } = this.limits;
+    if (this.phase === "solve" || this.solveMsPerTransition === undefined) return deadline;
+    const needed = RESERVE_FACTOR * this.solveMsPerTransition * this.gauge.transitions;
+    return deadline - Math.min(needed, solveShare * (deadline - this.searchStart));
+  }
+
+  get isRehearsalDue(): boolean {
+    const { deadline, searchStart } = this;
+    if (deadline === Infinity || this.solveMsPerTransition !== undefined) return false;
+    return this.gauge.transitions >= REHEARSAL.least && now() >= searchStart + REHEARSAL.at * (deadline - searchStart);
+  }
+
+  /** Times a solve of the search so far. */
+  rehearse(solve: () => void): void {
+    const began = now();
+    this.rehearsalEnd = this.timeAfter(REHEARSAL.length);
+    solve();
+    this.rehearsalEnd = Infinity;
+    this.solveMsPerTransition = (now() - began) / this.gauge.transitions;
+  }
 
   /** Ends the search for a reason that only its model can see. */
   giveUp(reason: StopReason): void {
@@ -115,17 +144,29 @@ export class Budget {
   beginSolve(): void {
     this.phase = "solve";
     this.publish(MONITOR_PHASE, SOLVING);
-    if (this.reason === "time" || this.reason === "signal") this.beginGrace(now());
+    this.solveStart = now();
   }
 
-  /** Whether a solver must settle for the bounds that it has. */
-  exhausted(): boolean {
+  /** Whether a solver must settle for the bounds that it has. It may name an earlier `end` of its own. */
+  exhausted(end = Infinity): boolean {
     const time = this.beat();
-    if (this.phase === "search") return this.timeIsUp(time) !== null;
-    if (this.graceEnd === Infinity && this.timeIsUp(time) !== null) this.beginGrace(time);
-    if (time < this.graceEnd) return false;
-    this.solveReason = this.timeIsUp(time) ?? this.reason;
+    const isSignalled = this.limits.signalled?.() ?? false;
+    if (this.phase === "search") return isSignalled || time >= Math.min(end, this.solveEnd);
+    if (isSignalled) this.signalGraceEnd = Math.min(this.signalGraceEnd, time + SIGNAL_GRACE_MS + this.passMs);
+    if (time < Math.min(end, this.solveEnd)) return false;
+    this.solveReason = isSignalled ? "signal" : "time";
     return true;
+  }
+
+  /** Whether a solver must give up, even if it has no bounds yet. */
+  isOverdue(): boolean {
+    return now() >= Math.max(Math.min(this.deadline, this.rehearsalEnd), this.solveStart) + GRACE_MS.all;
+  }
+
+  /** The time at which a share of what is left for solving will have passed. */
+  timeAfter(share: number): number {
+    const time = now();
+    return time + share * (this.solveEnd - time);
   }
 
   /** The bytes that may still be allocated. Collects garbage first if they are fewer than `wanted`. */
@@ -150,20 +191,14 @@ export class Budget {
     return time;
   }
 
-  /** How long before the deadline the search must end, for the solves to be done by the end of the grace period. */
-  private reservedMs(time: number): number {
-    const { nondeterministic, transitions } = this.gauge;
-    if (!nondeterministic) return 0;
-    const { least, most } = SOLVE_MS_PER_TRANSITION;
-    const perSolve = Math.min(
-      most * transitions,
-      Math.max(least * transitions, SOLVE_SHARE * (time - this.searchStart)),
-    );
-    return Math.max(0, (this.limits.solves ?? 0) * perSolve - GRACE_MS);
+  private get passMs(): number {
+    return PASS_MS_PER_TRANSITION * this.gauge.transitions;
   }
 
-  private beginGrace(time: number): void {
-    this.graceEnd = time + GRACE_MS + GRACE_MS_PER_TRANSITION * this.gauge.transitions;
+  /** When optional solving ends. On a large graph that is early enough for the pass to be finished. */
+  private get solveEnd(): number {
+    if (this.phase === "search") return Math.min(this.deadline, this.rehearsalEnd);
+    return Math.min(this.signalGraceEnd, Math.max(this.deadline - this.passMs, this.solveStart) + GRACE_MS.optional);
   }
 
   private publish(cell: number, value: number): void {
@@ -173,7 +208,7 @@ export class Budget {
 
   private timeIsUp(time: number): StopReason | null {
     if (this.limits.signalled?.()) return "signal";
-    return time >= (this.limits.deadline ?? Infinity) ? "time" : null;
+    return time >= this.deadline ? "time" : null;
   }
 
   private memoryIsShort(time: number): StopReason | null {

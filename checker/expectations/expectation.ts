@@ -3,28 +3,31 @@ import type { Interval } from "../basics/types.js";
 import type { Graph } from "../graph/graph.js";
 import { choiceOf } from "../graph/rows.js";
 import { START } from "../model.js";
-import { solveValues } from "../solve/backward.js";
+import { BackwardSolver } from "../solve/backward.js";
 import type { Goal, Payoff, Side } from "../solve/bellman.js";
 import type { Effort } from "../solve/effort.js";
 import { type Quotient, quotientOf } from "../solve/quotient.js";
 
-/** The value of the start. For a minimum, the graph may have end components if each of them earns. */
-export function expectedPayoff(quotient: Quotient, goal: Goal, payoff: Payoff, effort: Effort): Interval {
-  const infinite = infiniteStates(quotient, goal, payoff, effort);
-  if (infinite?.[START] === 1) return { lower: Infinity, upper: Infinity };
-  const finite = infinite === undefined ? quotient : quotientOf(without(quotient.graph, infinite), effort);
-  const leaf = (state: number, side: Side): number => (infinite?.[state] === 1 ? 0 : payoff.leaf(state, side));
-  const values = solveValues(finite, goal, { leaf, earnings: payoff.earnings }, effort);
-  return { lower: values.lower[START], upper: values.upper[START] };
+/** The value of the start for a goal. Calls for both goals share their work. */
+export function expectedPayoff(quotient: Quotient, payoff: Payoff, effort: Effort): (goal: Goal) => Interval {
+  let shared: BackwardSolver | undefined;
+  return (goal) => {
+    const infinite = infiniteStates(quotient, goal, payoff, effort);
+    if (infinite === undefined) return (shared ??= new BackwardSolver(quotient, payoff, effort)).enclose(goal);
+    if (infinite[START] === 1) return { lower: Infinity, upper: Infinity };
+    const finite = quotientOf(without(quotient.graph, infinite), effort);
+    finite.mayStay = quotient.mayStay;
+    const leaf = (state: number, side: Side): number => (infinite[state] === 1 ? 0 : payoff.leaf(state, side));
+    return new BackwardSolver(finite, { leaf, earnings: payoff.earnings }, effort).enclose(goal);
+  };
 }
 
 /** Marks the states of infinite value, if there are any. */
 function infiniteStates(quotient: Quotient, goal: Goal, payoff: Payoff, effort: Effort): Uint8Array | undefined {
-  const { graph, components } = quotient;
+  const { graph, mayStay } = quotient;
   const infinite = new Uint8Array(graph.size);
   for (let state = 0; state < graph.size; state++)
     if (graph.isLeaf(state) && payoff.leaf(state, "lower") === Infinity) infinite[state] = 1;
-  const mayStay = goal === "min" && payoff.earnings !== undefined && components.cyclicCount > 0;
   if (!mayStay && !infinite.includes(1)) return undefined;
   effort.makeRoom(14 * graph.size + 4 * graph.transitions);
   // Where no way leads to a finite leaf, a run earns for ever. Avoiding such states may close the ways of others.

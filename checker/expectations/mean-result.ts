@@ -34,7 +34,7 @@ export function meanResult(
     return { value: negated(value), min: negated(max), max: negated(min) };
   }
   const meanOf = (leaf: LeafValue, trying: Effort): Extremes =>
-    extremesOf(nondeterministic, (goal) => expectedPayoff(quotient, goal, { leaf }, trying));
+    extremesOf(nondeterministic, expectedPayoff(quotient, { leaf }, trying));
   if (least >= 0) return meanOf(valueOf, effort);
 
   const sharp = effort.withPrecision(CANCELLING_PRECISION);
@@ -59,7 +59,7 @@ function shiftedMean(quotient: Quotient, goal: Goal, valueOf: LeafValue, shift: 
     if (value === Infinity) return value;
     return side === "lower" ? down(Math.min(Number.MAX_VALUE, value + shift), 1) : up(value + shift, 1);
   };
-  return difference(expectedPayoff(quotient, goal, { leaf }, effort), { lower: shift, upper: shift });
+  return difference(expectedPayoff(quotient, { leaf }, effort)(goal), { lower: shift, upper: shift });
 }
 
 /** For intervals that are not negative, of which the second is finite. */

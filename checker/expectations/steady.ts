@@ -43,7 +43,7 @@ export function steadyShare(model: Model, explored: Graph, set: StatePredicate, 
       return graph.isUnexplored(leaf) ? ANY_CHANCE : roles[leaf] === INSIDE ? ALWAYS : NEVER;
     };
     const solve = (leaf: (state: number, side: Side) => number): Interval =>
-      expectedPayoff(quotient, goal, { leaf }, effort);
+      expectedPayoff(quotient, { leaf }, effort)(goal);
     let isSharp = shares.every(({ lower, upper }) => upper - lower <= (effort.precision / 2) * upper);
     for (let state = 0; isSharp && state < graph.size; state++) isSharp = !graph.isUnexplored(state);
     if (isSharp) return solve((leaf, side) => shareAt(leaf)[side]);

@@ -5,8 +5,8 @@ import type { Graph } from "../graph/graph.js";
 import { choiceOf } from "../graph/rows.js";
 import type { Goal } from "../solve/bellman.js";
 import type { Effort } from "../solve/effort.js";
-import { extremesOf } from "../solve/interval.js";
-import { collapse, maximalEndComponents, quotientOf } from "../solve/quotient.js";
+import { everywhere, extremesOf } from "../solve/interval.js";
+import { collapse, collapseEndComponents, maximalEndComponents, type Quotient, quotientOf } from "../solve/quotient.js";
 import { expectedPayoff } from "./expectation.js";
 
 /** A graph in which states earn, and transitions do not. */
@@ -15,35 +15,43 @@ interface Earning {
   readonly earnings: Float64Array;
 }
 
-/** The leaves that stand for staying in an end component. */
-const EARNS_NO_MORE = 0;
-const EARNS_FOR_EVER = 1;
-
 export const ANY_TOTAL: Interval = { lower: 0, upper: Infinity };
 
 /** What is unexplored earns nothing for the lower bound, and may earn any amount for the upper. */
-export function totalReward(graph: Graph, index: number, complete: boolean, effort: Effort): Extremes {
+export function totalReward(graph: Graph, quotient: () => Quotient, index: number, effort: Effort): Extremes {
   effort.makeRoom(16 * graph.size);
   const earning = moveRewardsToStates(graph, index);
+  if (earning === undefined) return everywhere(ANY_TOTAL);
+  const solve = solverFor(
+    earning,
+    earning.graph === graph ? quotient() : collapseEndComponents(earning.graph, effort),
+    effort,
+  );
   return extremesOf(graph.nondeterministic, (goal) => {
-    const total = earning === undefined ? ANY_TOTAL : solve(earning, goal, effort);
-    return complete ? total : { lower: total.lower, upper: Infinity };
+    const total = solve(goal);
+    return effort.thorough ? total : { lower: total.lower, upper: Infinity };
   });
 }
 
 /**
- * A scheduler that wants much stays in any end component that earns. One that wants little stays only where nothing
- * is earned, and moves through other end components at a price, so those are left as they are.
+ * A scheduler that wants much goes to an end component that earns, if there is one, and stays. One that wants little
+ * stays only where nothing is earned, and moves through other end components at a price, so those are left as they are.
  */
-function solve({ graph, earnings }: Earning, goal: Goal, effort: Effort): Interval {
+function solverFor({ graph, earnings }: Earning, quotient: Quotient, effort: Effort): (goal: Goal) => Interval {
   const earns = (state: number): boolean => earnings[state] > 0;
-  const avoided = goal === "min" ? new Uint8Array(graph.size).map((_, state) => (earns(state) ? 1 : 0)) : undefined;
-  const ends = maximalEndComponents(graph, effort, avoided);
-  const collapsed = collapse(graph, ends, (index) =>
-    ends[index].members.some(earns) ? EARNS_FOR_EVER : EARNS_NO_MORE,
-  );
-  const leaf = (state: number): number => (state === graph.size + EARNS_FOR_EVER ? Infinity : 0);
-  return expectedPayoff(quotientOf(collapsed, effort), goal, { leaf, earnings }, effort);
+  const payoff = { leaf: (): number => 0, earnings };
+  if (!quotient.collapsed.some(({ members }) => members.some(earns))) return expectedPayoff(quotient, payoff, effort);
+  return (goal) => {
+    if (goal === "max") return { lower: Infinity, upper: Infinity };
+    const avoided = new Uint8Array(graph.size).map((_, state) => (earns(state) ? 1 : 0));
+    const free = maximalEndComponents(graph, effort, avoided);
+    const rest = quotientOf(
+      collapse(graph, free, () => 0),
+      effort,
+    );
+    rest.mayStay = true;
+    return expectedPayoff(rest, payoff, effort)(goal);
+  };
 }
 
 /**
@@ -51,6 +59,7 @@ function solve({ graph, earnings }: Earning, goal: Goal, effort: Effort): Interv
  * own. Gives undefined if the sum along one transition has overflowed, for then its true amount is lost.
  */
 function moveRewardsToStates(original: Graph, index: number): Earning | undefined {
+  const { probabilities, rewards, rewardCount } = original.rows;
   let graph = original;
   let earnings = new Float64Array(original.size);
   for (let state = 0; state < original.size; state++) {
@@ -59,10 +68,10 @@ function moveRewardsToStates(original: Graph, index: number): Earning | undefine
     let greatest = 0;
     let mean = 0;
     for (let i = 0, width = original.width(state); i < width; i++) {
-      const reward = original.reward(state, i, index);
+      const reward = rewards[(firstProbability + i) * rewardCount + index];
       least = Math.min(least, reward);
       greatest = Math.max(greatest, reward);
-      mean += original.probabilities[firstProbability + i] * reward;
+      mean += probabilities[firstProbability + i] * reward;
     }
     if (!Number.isFinite(greatest)) return undefined;
     if (greatest === 0) continue;

@@ -55,6 +55,13 @@ export class Graph {
     return this.rows.choices[this.shapes[state]] === 1 && this.width(state) > 1;
   }
 
+  hasSelfLoop(state: number): boolean {
+    const { targets } = this;
+    for (let edge = this.first(state), end = edge + this.width(state); edge < end; edge++)
+      if (targets[edge] === state) return true;
+    return false;
+  }
+
   isLeaf(state: number): boolean {
     return this.shapes[state] <= ABSORBING;
   }

@@ -9,7 +9,6 @@ import type { Question } from "../formula/formula.js";
 import type { Graph } from "../graph/graph.js";
 import { mostLikelyViolation } from "../graph/path.js";
 import { type Model, RETURNED } from "../model.js";
-import { solveBackward } from "../solve/backward.js";
 import type { Goal } from "../solve/bellman.js";
 import { chanceOfLeaves, type Leaves } from "../solve/chance.js";
 import type { Distribution } from "../solve/distribution.js";
@@ -27,6 +26,7 @@ import {
   SINK,
 } from "../solve/progress.js";
 import { collapseEndComponents, type Quotient } from "../solve/quotient.js";
+import { solveBackward } from "../solve/reachability.js";
 import { FormulaOdds } from "../temporal/odds.js";
 import { findScheduler } from "./scheduler.js";
 import type { Analysis, Scheduling, SearchOptions } from "./types.js";
@@ -39,6 +39,8 @@ export interface Exploration {
   readonly outcomeCount: number;
   /** What a solve during the search has shown. */
   readonly proven: Coverage | undefined;
+  /** Whether the search has left time for the solves, so that those which outlast the deadline are given up. */
+  readonly isPunctual?: boolean;
   /** Stands in for `collapseEndComponents`, if a run cannot stay in every end component of the graph. */
   readonly collapse?: (effort: Effort) => Quotient;
 }
@@ -80,7 +82,7 @@ export class GraphAnalysis implements Analysis {
 
   constructor(
     private readonly model: Model,
-    { graph, complete, stoppedBy, outcomeCount, proven = NO_COVERAGE, collapse }: Exploration,
+    { graph, complete, stoppedBy, outcomeCount, proven = NO_COVERAGE, isPunctual = false, collapse }: Exploration,
     private readonly budget: Budget,
     { precision = DEFAULT_PRECISION, isViolation, solver, device }: SearchOptions,
   ) {
@@ -94,6 +96,7 @@ export class GraphAnalysis implements Analysis {
       only: complete ? undefined : SINK,
     };
     this.effort = new Effort(budget, precision, complete, { solver, device });
+    this.effort.isPunctual = isPunctual;
     this.complete = complete;
     this.stoppedBy = stoppedBy;
     this.states = graph.size;
@@ -172,7 +175,9 @@ export class GraphAnalysis implements Analysis {
   totalReward(index: number): Extremes {
     if (!(index >= 0 && index < this.graph.rows.rewardCount))
       throw new Error("internal error: this reward was not counted");
-    return ifBudgetAllows(() => totalReward(this.graph, index, this.complete, this.effort)) ?? everywhere(ANY_TOTAL);
+    const { graph, effort } = this;
+    const quotient = (): Quotient => (this.collapse ? collapseEndComponents(graph, effort) : this.quotient());
+    return ifBudgetAllows(() => totalReward(graph, quotient, index, effort)) ?? everywhere(ANY_TOTAL);
   }
 
   meanResult(valueOf: (outcome: number) => number): Extremes {

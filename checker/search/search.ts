@@ -9,7 +9,7 @@ import { Graph } from "../graph/graph.js";
 import { nearestStates } from "../graph/nearest.js";
 import { RowStore } from "../graph/rows.js";
 import { ENDED, type Model, RETURNED, Row, SLOW, START, UNSPLIT } from "../model.js";
-import { ProgressGoal } from "../solve/progress.js";
+import { bestOf, NO_COVERAGE, ProgressGoal } from "../solve/progress.js";
 import { type Frontier, NONE } from "../strategies/frontier.js";
 import { STRATEGIES } from "../strategies/table.js";
 import { type Exploration, GraphAnalysis, solveBytes } from "./analysis.js";
@@ -64,7 +64,6 @@ class Search {
     states: 1,
     transitions: 0,
     progress: 0,
-    nondeterministic: false as boolean,
     reservedBytes: 0,
   } satisfies Gauge;
   private expansions = 0;
@@ -74,6 +73,8 @@ class Search {
   private outcomeCount = 0;
   private violated = false;
   private patienceEnd = Infinity;
+  /** What the rehearsal has shown. */
+  private rehearsed = NO_COVERAGE;
   private nextPoll = 0;
   private nextDecision = FIRST_DECISION_TRANSITIONS;
 
@@ -111,7 +112,17 @@ class Search {
     const complete = this.waiting === 0 && !this.hasUnsplit;
     budget.reason = complete ? null : reason;
     const stoppedBy = this.violated ? "violation" : budget.reason;
-    return { graph: this.graph, complete, stoppedBy, outcomeCount: this.outcomeCount, proven: this.goal?.proven };
+    return this.exploration(complete, stoppedBy);
+  }
+
+  private exploration(complete: boolean, stoppedBy: StopReason | null): Exploration {
+    const { graph, outcomeCount, goal, rehearsed, options } = this;
+    const proven = bestOf(rehearsed, goal?.proven ?? NO_COVERAGE);
+    return { graph, complete, stoppedBy, outcomeCount, proven, isPunctual: options.rehearse !== undefined };
+  }
+
+  private analyseSoFar(): Analysis {
+    return new GraphAnalysis(this.model, this.exploration(false, null), this.budget, this.options);
   }
 
   private reasonToStop(): StopReason | null {
@@ -125,7 +136,15 @@ class Search {
     if (graph.transitions < this.nextPoll) return null;
     this.nextPoll = graph.transitions + TRANSITIONS_PER_POLL;
     this.updateGauge();
-    return budget.interrupted() ? budget.reason : null;
+    if (budget.interrupted()) return budget.reason;
+    if (this.options.rehearse && !this.violated && budget.isRehearsalDue) budget.rehearse(() => this.rehearse());
+    return null;
+  }
+
+  private rehearse(): void {
+    const soFar = this.analyseSoFar();
+    this.rehearsed = { progress: soFar.progress, unexplored: soFar.unexplored };
+    this.options.rehearse?.(soFar);
   }
 
   private awaitsLikelierViolation(): boolean {
@@ -136,11 +155,8 @@ class Search {
   }
 
   private isDecided(): boolean {
-    const { graph, outcomeCount, options } = this;
-    this.nextDecision = DECISION_SPACING * graph.transitions;
-    if (options.isDecided === undefined) return false;
-    const soFar = { graph, complete: false, stoppedBy: null, outcomeCount, proven: this.goal?.proven };
-    return options.isDecided(new GraphAnalysis(this.model, soFar, this.budget, options));
+    this.nextDecision = DECISION_SPACING * this.graph.transitions;
+    return this.options.isDecided?.(this.analyseSoFar()) ?? false;
   }
 
   /** Deals with the state whose turn it is. */
@@ -194,8 +210,7 @@ class Search {
     const { gauge, graph } = this;
     gauge.states = graph.size;
     gauge.transitions = graph.transitions;
-    gauge.nondeterministic = graph.nondeterministic;
-    gauge.progress = Math.max(this.estimate?.value ?? 0, this.goal?.proven.progress ?? 0);
+    gauge.progress = Math.max(this.estimate?.value ?? 0, this.goal?.proven.progress ?? 0, this.rehearsed.progress);
     gauge.reservedBytes = Math.max(solveBytes(graph, this.outcomeCount), graph.rows.growthBytes);
   }
 }

@@ -22,6 +22,11 @@ export interface SearchOptions extends SolveOptions {
   readonly isViolation?: StatePredicate | undefined;
   /** Asked now and then about a large search so far. True ends it, with the reason "decided". */
   readonly isDecided?: ((analysis: Analysis) => boolean) | undefined;
+  /**
+   * Under a deadline, called once to solve a large search so far as it will be solved in the end. The search then leaves
+   * time for that. The caller should keep the bounds, since solves that still outlast the deadline are given up.
+   */
+  readonly rehearse?: ((analysis: Analysis) => void) | undefined;
   /** Shown the graph at the start and after each expansion. It must leave it as it is. */
   readonly onGrowth?: ((graph: Graph, estimate: ProgressEstimate | undefined) => void) | undefined;
   /** Called once the search has ended and given its memory back, before the solve's time begins. */

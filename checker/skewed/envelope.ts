@@ -7,9 +7,9 @@
  */
 import type { Graph } from "../graph/graph.js";
 import { choiceOf } from "../graph/rows.js";
-import { solveBackward } from "../solve/backward.js";
 import type { Effort } from "../solve/effort.js";
 import { collapse, collapseEndComponents, maximalEndComponents, type Quotient, quotientOf } from "../solve/quotient.js";
+import { solveBackward } from "../solve/reachability.js";
 import { FAULT, type Levels, USUAL } from "./levels.js";
 
 /** States keep their numbers. Each rare event adds an unobserved one, which draws at the limit. */

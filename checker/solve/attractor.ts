@@ -3,8 +3,8 @@ import type { Graph } from "../graph/graph.js";
 
 export class Attractors {
   /** The predecessors of `s` run from `offsets[s]` to `offsets[s + 1]`, once for each transition. */
-  private readonly offsets: Int32Array;
-  private readonly sources: Int32Array;
+  readonly offsets: Int32Array;
+  readonly sources: Int32Array;
   private readonly pending: Int32Array;
   private readonly stack: Int32Array;
 

@@ -6,10 +6,10 @@
  * cyclic component is a system of equations, for which methods.ts picks a method. Every state has a lower and an upper
  * bound that hold at all times, so a solve that is cut short is less precise but still right.
  */
+import { ifMemoryAllows } from "../basics/arrays.js";
 import type { Interval, StatePredicate } from "../basics/types.js";
 import { START } from "../model.js";
 import { type Goal, type Payoff, Values } from "./bellman.js";
-import { CeilingSearch } from "./ceiling.js";
 import type { Component } from "./components.js";
 import type { Effort } from "./effort.js";
 import { attract } from "./gpu-reachability.js";
@@ -18,68 +18,97 @@ import { solveComponent } from "./methods.js";
 import { PolicySolver } from "./policy.js";
 import type { Quotient } from "./quotient.js";
 import { isSmall, SmallSolver } from "./small.js";
+import { layOut, sweepBytes, Sweeps } from "./sweeps.js";
 import { SystemBuilder, systemBytes } from "./system.js";
 
-/** The chance of ending in a leaf that counts. */
-export function solveBackward(quotient: Quotient, goal: Goal, counts: StatePredicate, effort: Effort): Interval {
-  const values = solveValues(quotient, goal, { leaf: (leaf) => (counts(leaf) ? 1 : 0) }, effort);
-  return { lower: values.lower[START], upper: values.upper[START] };
+/** The layout of a smaller component is made again for each solve, since there may be very many. */
+const LEAST_KEPT_LAYOUT = 1000;
+const SWEEPS_IN_PLACE = 32;
+
+/** Bounds the value of every state. All values must be finite. */
+export function solveValues(quotient: Quotient, goal: Goal, payoff: Payoff, effort: Effort): Values {
+  return new BackwardSolver(quotient, payoff, effort).solve(goal);
 }
 
 /**
- * Bounds the value of every state. All values must be finite. For a minimum the graph may still have end components,
+ * Solves one payoff for either goal, or for one after the other. For a minimum the graph may still have end components,
  * provided that each earns: a scheduler that stays in one is never the best (Bertsekas and Tsitsiklis).
  */
-export function solveValues(quotient: Quotient, goal: Goal, payoff: Payoff, effort: Effort): Values {
-  effort.makeRoom(24 * quotient.graph.size);
-  return new BackwardPass(quotient, goal, payoff, effort).run();
-}
-
-class BackwardPass {
+export class BackwardSolver {
   private readonly values: Values;
+  /** No value is greater. */
+  private readonly ceiling: number;
   /** The relative width that one component may add. */
   private readonly tolerance: number;
-  private builder: SystemBuilder | undefined;
+  /** Once one goal is solved: has a 1 for each state that must be solved again for the other. */
+  private unsolved: Uint8Array | undefined;
+  private isUsed = false;
+  private cachedBuilder: SystemBuilder | undefined;
   private small: SmallSolver | undefined;
 
   constructor(
     private readonly quotient: Quotient,
-    goal: Goal,
-    private readonly payoff: Payoff,
+    payoff: Payoff,
     private readonly effort: Effort,
   ) {
-    this.values = new Values(quotient.graph, goal, payoff.earnings);
-    this.tolerance = effort.precision / (2 * Math.max(1, quotient.components.cyclicCount));
-  }
-
-  run(): Values {
-    const { values, payoff } = this;
-    const { graph, components } = this.quotient;
+    const { graph, components } = quotient;
+    effort.makeRoom(24 * graph.size);
+    const { lower, upper } = (this.values = new Values(graph, "max", payoff.earnings));
     let ceiling = payoff.earnings === undefined ? 0 : Infinity;
     for (let state = 0; state < graph.size; state++) {
       if (!graph.isLeaf(state)) continue;
-      values.lower[state] = payoff.leaf(state, "lower");
-      ceiling = Math.max(ceiling, (values.upper[state] = payoff.leaf(state, "upper")));
+      lower[state] = payoff.leaf(state, "lower");
+      ceiling = Math.max(ceiling, (upper[state] = payoff.leaf(state, "upper")));
     }
-    for (let state = 0; state < graph.size; state++) if (!graph.isLeaf(state)) values.upper[state] = ceiling;
-    if ((graph.nondeterministic || this.effort.device === "gpu") && components.cyclicCount > 0)
-      this.decideExtremes(ceiling);
+    for (let state = 0; state < graph.size; state++) if (!graph.isLeaf(state)) upper[state] = ceiling;
+    this.ceiling = ceiling;
+    this.tolerance = effort.precision / (2 * Math.max(1, components.cyclicCount));
+  }
+
+  /** The value of the start. */
+  enclose(goal: Goal): Interval {
+    const { lower, upper } = this.solve(goal);
+    return { lower: lower[START], upper: upper[START] };
+  }
+
+  /** The next call overwrites the result. */
+  solve(goal: Goal): Values {
+    const { values, effort } = this;
+    const { components } = this.quotient;
+    if (this.isUsed && goal !== values.goal) this.reopen(goal);
+    this.isUsed = true;
+    values.goal = goal;
+    if (components.hasChoiceOnCycle || (effort.device === "gpu" && components.cyclicCount > 0)) this.decideExtremes();
+    const { order } = components;
     for (let index = 0; index <= components.cyclicCount; index++) {
       for (let i = components.end(index - 1), end = components.begin(index); i < end; i++) {
-        this.update(components.order[i]);
-        this.effort.spend(1);
+        if (this.unsolved?.[order[i]] !== 0) this.update(order[i]);
+        effort.spend(1);
       }
-      if (index < components.cyclicCount) this.settle(components.cyclic(index));
+      if (index < components.cyclicCount && this.unsolved?.[order[components.begin(index)]] !== 0)
+        this.settle(components.cyclic(index));
     }
     return values;
+  }
+
+  private get builder(): SystemBuilder {
+    return (this.cachedBuilder ??= new SystemBuilder(this.quotient.graph));
+  }
+
+  /** States that lead to no choice keep both bounds. The others keep one, since the minimum is at most the maximum. */
+  private reopen(goal: Goal): void {
+    const { scheduled } = this.quotient;
+    const [bounds, loosest] = goal === "min" ? [this.values.lower, 0] : [this.values.upper, this.ceiling];
+    for (let state = 0; state < scheduled.length; state++) if (scheduled[state] === 1) bounds[state] = loosest;
+    this.unsolved = scheduled;
   }
 
   /**
    * Fixes the values that the graph alone decides: 0 where nothing that pays is reached, and `ceiling`, the greatest
    * value of a leaf, where no lesser leaf is reached.
    */
-  private decideExtremes(ceiling: number): void {
-    const { values } = this;
+  private decideExtremes(): void {
+    const { values, ceiling } = this;
     const { graph } = this.quotient;
     const { lower, upper, goal } = values;
     const reaches = new Uint8Array(graph.size);
@@ -92,25 +121,34 @@ class BackwardPass {
     if (ceiling < Infinity) decide(ceiling, (state) => graph.isLeaf(state) && lower[state] < ceiling, "max");
   }
 
-  private update(state: number): boolean {
+  private update(state: number): void {
     const { values } = this;
-    if (values.lower[state] === values.upper[state]) return false;
-    return values.tighten(state, values.step(state, "lower"), values.step(state, "upper"));
+    if (values.lower[state] !== values.upper[state])
+      values.tighten(state, values.step(state, "lower"), values.step(state, "upper"));
   }
 
   private settle(component: Component): void {
-    if (component.members.length === 1) return void this.update(component.members[0]);
+    const { values, effort } = this;
+    const { members, transitions } = component;
+    if (members.length === 1) return this.update(members[0]);
     const goodEnough = this.boundByExits(component) + this.tolerance;
-    if (this.isWithin(component.members, 0) || (isSmall(component, this.effort) && this.solveSmall(component))) return;
-    const members = component.members.filter((state) => this.values.relativeWidth(state) > 0);
-    const open = { ...component, members };
-    const ceiling = new CeilingSearch(this.values, open, this.effort);
+    if (values.areWithin(members, 0) || (isSmall(component, effort) && this.solveSmall(component))) return;
+    let sweeps: Sweeps | undefined;
+    let open: Component | undefined;
     const methods = {
-      solve: (method: Method, work: number): boolean => this.solveLinear(open, goodEnough, method, work),
-      iterate: (work: number): boolean => this.iterate(open, goodEnough, work, ceiling),
-      gap: (): number => this.gap(members),
+      solve: (method: Method, work: number): boolean => {
+        sweeps?.save();
+        sweeps = undefined;
+        open ??= { ...component, members: members.filter((state) => values.relativeWidth(state) > 0) };
+        return this.solveLinear(open, goodEnough, method, work);
+      },
+      iterate: (work: number): boolean =>
+        (sweeps ??= this.prepareSweeps(component))?.iterate(goodEnough, work, transitions) ?? false,
+      gap: (): number => sweeps?.gap ?? this.gap(members),
     };
-    solveComponent(methods, open, this.effort);
+    const isSolved = solveComponent(methods, component, effort);
+    sweeps?.save();
+    if (!isSolved && sweeps === undefined) this.sweepInPlace(component);
   }
 
   /**
@@ -137,11 +175,6 @@ class BackwardPass {
     return inherited;
   }
 
-  private isWithin(members: Int32Array, relativeWidth: number): boolean {
-    for (let i = 0; i < members.length; i++) if (this.values.relativeWidth(members[i]) > relativeWidth) return false;
-    return true;
-  }
-
   private gap(members: Int32Array): number {
     const { lower, upper } = this.values;
     let sum = 0;
@@ -149,26 +182,30 @@ class BackwardPass {
     return sum;
   }
 
-  /** Interval iteration (Haddad and Monmege): both bounds hold after every step, and the gap says when to stop. */
-  private iterate(
-    { members, transitions }: Component,
-    goodEnough: number,
-    work: number,
-    ceiling: CeilingSearch,
-  ): boolean {
-    for (;;) {
-      let moved = ceiling.advance();
-      for (let i = 0; i < members.length; i++) if (this.update(members[i])) moved = true;
-      // If no bit has changed, every further sweep would repeat this one.
-      if (!moved || this.isWithin(members, goodEnough)) return true;
-      if (!this.effort.spend(2 * transitions) || (work -= 2 * transitions) <= 0) return false;
-    }
+  /** Undefined if there is no memory for them. */
+  private prepareSweeps(component: Component): Sweeps | undefined {
+    const { values, effort } = this;
+    const { graph, components, layouts } = this.quotient;
+    const { id, members } = component;
+    const bytes = layouts.has(id) ? 32 * members.length : sweepBytes(component);
+    if (effort.makeRoom(bytes) < bytes) return undefined;
+    return ifMemoryAllows(() => {
+      const layout = layouts.get(id) ?? layOut(graph, component, this.builder, effort);
+      if (layout && members.length >= LEAST_KEPT_LAYOUT) layouts.set(id, layout);
+      return layout && new Sweeps(values, layout, { has: (state) => components.ids[state] === id }, effort);
+    });
+  }
+
+  /** The last resort, which is slow but takes no memory. */
+  private sweepInPlace({ members, transitions }: Component): void {
+    for (let sweep = 0; sweep < SWEEPS_IN_PLACE && this.effort.spend(transitions); sweep++)
+      for (let i = 0; i < members.length; i++) this.update(members[i]);
   }
 
   private solveSmall({ members, id }: Component): boolean {
     const { values } = this;
     const { ids } = this.quotient.components;
-    const small = (this.small ??= new SmallSolver((this.builder ??= new SystemBuilder(values.graph)), this.effort));
+    const small = (this.small ??= new SmallSolver(this.builder, this.effort));
     const inside = { has: (state: number): boolean => ids[state] === id };
     for (let i = 0; i < members.length; i++) {
       small.lower[i] = values.fromOutside(members[i], "lower", inside);
@@ -183,11 +220,7 @@ class BackwardPass {
     const { values, effort } = this;
     const bytes = systemBytes(component.members.length, component.transitions);
     if (effort.makeRoom(bytes) < bytes) return false;
-    this.builder ??= new SystemBuilder(values.graph);
-    const solver = new PolicySolver(values, component, this.builder, { method, work, effort });
-    if (!component.hasChoice) return solver.tryEveryPolicy();
-    const passed = solver.iteratePolicies();
-    if (passed && this.isWithin(component.members, goodEnough)) return true;
-    return solver.tryEveryPolicy() || passed;
+    const { mayStay } = this.quotient;
+    return new PolicySolver(values, component, this.builder, { method, work, effort, mayStay }).solve(goodEnough);
   }
 }

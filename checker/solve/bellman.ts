@@ -21,7 +21,7 @@ export interface Payoff {
 }
 
 /** Bounds the roundings in a state's earnings, which are a sum over its row of probability times reward. */
-function earningRoundings(width: number): number {
+export function earningRoundings(width: number): number {
   return 2 * INPUT_ROUNDINGS + width;
 }
 
@@ -31,7 +31,7 @@ export class Values {
 
   constructor(
     readonly graph: Graph,
-    readonly goal: Goal,
+    public goal: Goal,
     readonly earnings?: Float64Array,
   ) {
     this.lower = new Float64Array(graph.size);
@@ -43,7 +43,7 @@ export class Values {
   }
 
   /** A bound on what one visit earns plus `amount`, which is itself a bound. */
-  private plusEarnings(state: number, amount: number, side: Side): number {
+  plusEarnings(state: number, amount: number, side: Side): number {
     const earned = this.earnings === undefined ? 0 : this.earnings[state];
     if (earned === 0) return amount;
     const roundings = earningRoundings(this.graph.width(state));
@@ -57,6 +57,11 @@ export class Values {
     if (this.upper[state] === Infinity) return 1;
     const width = this.upper[state] - this.lower[state];
     return width > RESOLUTION ? width / this.upper[state] : 0;
+  }
+
+  areWithin(states: Int32Array, relativeWidth: number): boolean {
+    for (let i = 0; i < states.length; i++) if (this.relativeWidth(states[i]) > relativeWidth) return false;
+    return true;
   }
 
   /**
@@ -118,6 +123,18 @@ export class Values {
       side === "lower" ? down(sum, INPUT_ROUNDINGS + width) : up(sum, INPUT_ROUNDINGS + width),
       side,
     );
+  }
+
+  /** A bound on the best option of a choice that leads out of a set. If there is none, any other is better. */
+  bestOutside(state: number, side: Side, set: { has(state: number): boolean }): number {
+    const { graph, goal } = this;
+    const bounds = side === "lower" ? this.lower : this.upper;
+    let best = goal === "max" ? 0 : Infinity;
+    for (let edge = graph.first(state), end = edge + graph.width(state); edge < end; edge++) {
+      const target = graph.targets[edge];
+      if (!set.has(target)) best = goal === "max" ? Math.max(best, bounds[target]) : Math.min(best, bounds[target]);
+    }
+    return best;
   }
 
   /** Swaps the members' bounds with the entries of a vector. */

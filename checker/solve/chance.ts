@@ -2,13 +2,13 @@
 import { RESOLUTION } from "../basics/rounding.js";
 import type { Interval, StatePredicate } from "../basics/types.js";
 import type { Graph } from "../graph/graph.js";
-import { solveBackward } from "./backward.js";
 import type { Goal } from "./bellman.js";
 import type { Distribution } from "./distribution.js";
 import type { Effort } from "./effort.js";
 import { type Groups, solveForward } from "./forward.js";
 import { ANY_CHANCE } from "./interval.js";
 import type { Quotient } from "./quotient.js";
+import { solveBackward } from "./reachability.js";
 
 /** The outcomes of a quotient without a scheduler. Every report needs them, so what they answer costs no solve. */
 export interface Outcomes {

@@ -33,6 +33,13 @@ export class Components {
     return this.ranges.length / 2;
   }
 
+  /** Whether a choice lies on a cycle. If not, the cyclic components are those of a chain. */
+  get hasChoiceOnCycle(): boolean {
+    for (let index = 0; this.graph.nondeterministic && index < this.cyclicCount; index++)
+      for (let i = this.begin(index); i < this.end(index); i++) if (this.graph.isChoice(this.order[i])) return true;
+    return false;
+  }
+
   /** Past the last cyclic component, this is the end of `order`. */
   begin(index: number): number {
     return index < this.cyclicCount ? this.ranges[2 * index] : this.order.length;
@@ -161,7 +168,7 @@ function placeByTarjan(graph: Graph, links: Int32Array, order: Int32Array, effor
       const count = last - open;
       if (count > 1) order.subarray(open, last).reverse();
       for (let i = 0; i < count; i++) links[(order[placed + i] = order[open + i])] = ~placed;
-      if (count > 1 || hasSelfLoop(graph, state)) {
+      if (count > 1 || graph.hasSelfLoop(state)) {
         ranges = withRoom(ranges, rangeCount + 2);
         ranges[rangeCount++] = placed;
         ranges[rangeCount++] = placed + count;
@@ -171,11 +178,4 @@ function placeByTarjan(graph: Graph, links: Int32Array, order: Int32Array, effor
     }
   }
   return ranges.subarray(0, rangeCount);
-}
-
-function hasSelfLoop(graph: Graph, state: number): boolean {
-  for (let edge = graph.first(state), end = edge + graph.width(state); edge < end; edge++) {
-    if (graph.targets[edge] === state) return true;
-  }
-  return false;
 }

@@ -34,6 +34,10 @@ export class Effort {
   private whole: Effort = this;
   private sincePoll = 0;
   private isOver = false;
+  /** When the part of a solve that `within` is running must settle. */
+  private end = Infinity;
+  /** Whether even linear passes are given up once they are overdue. Every solve must then be in `ifBudgetAllows`. */
+  isPunctual = false;
 
   /** A solve is `thorough` if the search was complete. Otherwise the unexplored states limit the precision. */
   constructor(
@@ -74,11 +78,24 @@ export class Effort {
     const effort = new Effort(this.budget, Math.min(precision, this.precision), this.thorough, this);
     effort.whole = this.whole;
     effort.isOver = this.isOver;
+    effort.isPunctual = this.isPunctual;
     return effort;
   }
 
+  /** Runs a part of a solve, whose optional work may take a share of the time that is left. */
+  within<T>(share: number, solve: () => T): T {
+    const outer = this.end;
+    this.end = Math.min(outer, this.budget.timeAfter(share));
+    try {
+      return solve();
+    } finally {
+      this.end = outer;
+      if (this.isOver) this.exhausted();
+    }
+  }
+
   exhausted(): boolean {
-    return (this.isOver = this.budget.exhausted());
+    return (this.isOver = this.budget.exhausted(this.end));
   }
 
   /** If time is up, throws to the enclosing `ifBudgetAllows`. */
@@ -91,12 +108,14 @@ export class Effort {
     throw new OutOfTime();
   }
 
-  /** Counts work that was done. Returns false once optional work must stop. */
+  /** Counts work that was done. Returns false once optional work must stop, and throws once all work must. */
   spend(work: number): boolean {
     this.sincePoll += work;
     if (this.sincePoll < WORK_PER_POLL) return !this.isOver;
     this.sincePoll = 0;
-    return !this.exhausted();
+    if (!this.exhausted()) return true;
+    if (this.isPunctual && this.budget.isOverdue()) this.abandon();
+    return false;
   }
 
   /** The bytes that may be allocated, after an attempt to free as many as are wanted. */

@@ -57,7 +57,7 @@ export class Factors implements LinearSolver {
   /** What the factors cost to compute. */
   work = 0;
   entries = 0;
-  private order: Int32Array = NO_SYSTEM.columns;
+  order: Int32Array = NO_SYSTEM.columns;
   /** Row `i` has its steps to earlier states from `offsets[i]`, and those to later ones from `splits[i]`. */
   private readonly offsets: Int32Array;
   private readonly splits: Int32Array;

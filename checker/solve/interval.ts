@@ -10,6 +10,11 @@ export function everywhere(value: Interval): Extremes {
   return { value, min: value, max: value };
 }
 
+/** For two intervals that hold the same value. */
+export function intersection(one: Interval, other: Interval): Interval {
+  return { lower: Math.max(one.lower, other.lower), upper: Math.min(one.upper, other.upper) };
+}
+
 /** Without a scheduler one solve gives both. */
 export function extremesOf(nondeterministic: boolean, solve: (goal: Goal) => Interval): Extremes {
   const max = solve("max");

@@ -8,14 +8,25 @@ import type { IterativeMethod, Method } from "./linear.js";
 const LARGE_COMPONENT = 1e5;
 /** Up to this size even dense factors are cheap. */
 const DENSE_MEMBERS = 1000;
+/** Sweeps that are made however slowly they converge: before elimination if the search is unfinished, and after it. */
 const SWEEPS_BEFORE_ELIMINATION = 24;
-const SWEEPS_PER_TRIAL = 2;
 const SWEEPS_BEFORE_DISSECTION = 64;
+/**
+ * Other sweeps go on while each trial leaves no more than a share of the gap. That promises an end within about 150 sweeps
+ * where BiCGStab would come next, and 1,000 where policy iteration or dense factors would.
+ */
+const FAST: Pace = { sweeps: 2, share: 0.7 };
+const STEADY: Pace = { sweeps: 8, share: 0.8 };
 /**
  * With multigrid, BiCGStab needs a few hundred passes whatever the size. If so many do not do, more are unlikely to.
  */
 const BICGSTAB_PASSES = 4000;
 const BICGSTAB: Method = { solver: "bicgstab", device: "cpu" };
+
+interface Pace {
+  readonly sweeps: number;
+  readonly share: number;
+}
 
 /** Each returns true if no other could improve on its result. Any of them leaves sound bounds behind. */
 export interface Methods {
@@ -39,6 +50,7 @@ export function solveComponent(
   const solve = (method: Method, work: number): boolean => ifMemoryAllows(() => methods.solve(method, work)) ?? false;
   const patience = effort.patience(transitions);
   const sweep = (sweeps: number): boolean => methods.iterate(Math.min(sweeps * transitions, patience));
+  const sweepAt = (pace: Pace): boolean => sweepWhileItPays(methods, transitions, pace, effort);
   if (effort.isForced) {
     if (forcedMethods(effort).some((method) => solve(method, patience))) return true;
     return sweep(SWEEPS_BEFORE_DISSECTION);
@@ -46,7 +58,7 @@ export function solveComponent(
   const isLarge = transitions > LARGE_COMPONENT;
   // An elimination that is cut short leaves nothing, so a large component first gets bounds to fall back on.
   if (isLarge) {
-    if (effort.thorough ? sweepWhileFast(methods, transitions, effort) : sweep(SWEEPS_BEFORE_ELIMINATION)) return true;
+    if ((!effort.thorough && sweep(SWEEPS_BEFORE_ELIMINATION)) || sweepAt(hasChoice ? STEADY : FAST)) return true;
     if (effort.exhausted()) return false;
   }
   if (solve("postorder", 1e6 + 16 * transitions)) return true;
@@ -55,7 +67,7 @@ export function solveComponent(
       return true;
     if (!effort.exhausted() && solve(BICGSTAB, BICGSTAB_PASSES * transitions)) return true;
   }
-  if (sweep(SWEEPS_BEFORE_DISSECTION)) return true;
+  if (sweep(SWEEPS_BEFORE_DISSECTION) || sweepAt(STEADY)) return true;
   if (effort.exhausted()) return false;
   // Policy iteration pays for dense factors in every round, so it turns to BiCGStab at a smaller size than a
   // chain does.
@@ -64,13 +76,13 @@ export function solveComponent(
   return solve("dissection", patience) || methods.iterate(patience);
 }
 
-/** Sweeps that do not even halve the gap will not close it in the few that are allowed. */
-function sweepWhileFast(methods: Methods, transitions: number, effort: Effort): boolean {
-  for (let sweeps = 0, gap = methods.gap(); sweeps < SWEEPS_BEFORE_ELIMINATION; sweeps += SWEEPS_PER_TRIAL) {
-    if (methods.iterate(SWEEPS_PER_TRIAL * transitions)) return true;
+function sweepWhileItPays(methods: Methods, transitions: number, { sweeps, share }: Pace, effort: Effort): boolean {
+  for (let made = sweeps, gap = methods.gap(); !effort.exhausted(); made += sweeps) {
+    if (methods.iterate(sweeps * transitions)) return true;
     const before = gap;
     gap = methods.gap();
-    if (gap > before / 2 || effort.exhausted()) break;
+    // It takes some sweeps to find upper bounds for a component that earns.
+    if (gap === Infinity ? made >= SWEEPS_BEFORE_ELIMINATION : !(gap < share * before)) break;
   }
   return false;
 }

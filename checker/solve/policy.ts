@@ -3,15 +3,16 @@
  *
  * A policy fixes one successor for each choice, which makes the equations linear. Howard's policy iteration solves
  * them, switches each choice to its best successor under that solution, and repeats. Rounding can mislead it, so its
- * result counts only if it passes the test of `Values.adopt`. Where policies are few, each can be solved instead, and
- * the best solution taken. A component without choices is the case of a single policy.
+ * result counts only if it passes the test of `Values.adopt`. Where float64 is too short for that, long-numbers.ts
+ * takes over. A component without choices is the case of a single policy.
  */
 import { RESOLUTION, UNIT } from "../basics/rounding.js";
 import type { Side, Values } from "./bellman.js";
-import type { Enclosure } from "./certificate.js";
 import type { Component } from "./components.js";
 import type { Effort } from "./effort.js";
+import { Factors } from "./elimination.js";
 import { type LinearSolver, type Method, prepareSolver } from "./linear.js";
+import { LongPolicySolver, MOST_LONG_WORK } from "./long-numbers.js";
 import { Steering } from "./steering.js";
 import { type SystemBuilder, systemBytes } from "./system.js";
 
@@ -20,6 +21,8 @@ export interface Attempt {
   /** For each linear solve. */
   readonly work: number;
   readonly effort: Effort;
+  /** Whether the component may hold end components. */
+  readonly mayStay: boolean;
 }
 
 const MOST_ROUNDS = 200;
@@ -32,8 +35,8 @@ const LARGE_MOVE = 2 ** -24;
 const SWEEPS_AHEAD = 12;
 /** The bias of a value that has underflowed. It outweighs `TINY`. */
 const LEAST_SHIFT = RESOLUTION / 2 ** 30;
-/** Policies are tried one by one only while their number times the size of the component stays below this. */
-const MOST_TRIALS = 2 ** 17;
+/** Long numbers are tried only if their work allows for so many eliminations. */
+const LEAST_LONG_ROUNDS = 16;
 
 export class PolicySolver {
   private readonly members: Int32Array;
@@ -41,6 +44,8 @@ export class PolicySolver {
   private readonly policy: Int32Array;
   /** Present if some policies may never leave the component. Those earn without end, so none of them is the best. */
   private readonly steering: Steering | undefined;
+  /** The solver of the latest policy. */
+  private solver: LinearSolver | undefined;
 
   constructor(
     private readonly values: Values,
@@ -50,41 +55,29 @@ export class PolicySolver {
   ) {
     this.members = component.members;
     this.policy = new Int32Array(this.members.length);
-    const mayStay = component.hasChoice && values.goal === "min" && values.earnings !== undefined;
-    this.steering = mayStay ? new Steering(values.graph, this.members) : undefined;
+    this.steering = component.hasChoice && attempt.mayStay ? new Steering(values.graph, this.members) : undefined;
   }
 
-  /**
-   * Some policy is best for all states at once, so the best of all their solutions is the value, however stiff the
-   * equations. Without choices there is just one policy. Returns false if there are too many, or one has no solution.
-   */
-  tryEveryPolicy(): boolean {
-    const { members, policy, values } = this;
+  /** Returns true if no other method could improve on the result. */
+  solve(goodEnough: number): boolean {
+    const { values, members, policy, steering } = this;
     const { effort } = this.attempt;
-    const widthAt = (i: number): number => (values.graph.isChoice(members[i]) ? values.graph.width(members[i]) : 1);
-    let policies = 1;
-    for (let i = 0; i < members.length; i++) policies *= widthAt(i);
-    if (policies > 1 && policies * members.length > MOST_TRIALS) return false;
-    const better = values.goal === "max" ? Math.max : Math.min;
-    let best: Enclosure | undefined;
-    for (let trial = 0; trial < policies; trial++) {
-      for (let i = 0, digits = trial; i < members.length; digits = Math.floor(digits / widthAt(i++))) {
-        policy[i] = digits % widthAt(i);
-      }
-      this.steering?.steerOut(policy);
-      const solver = trial === 0 || effort.spend(0) ? this.prepare() : undefined;
-      if (solver === undefined) return false;
-      const rightSide = { lower: this.rightSide("lower"), upper: this.rightSide("upper") };
-      const solution = solver.enclose("backward", rightSide, effort.tolerance);
-      if (solution === undefined) return false;
-      best ??= solution;
-      for (let i = 0; i < members.length; i++) {
-        best.lower[i] = better(best.lower[i], solution.lower[i]);
-        best.upper[i] = better(best.upper[i], solution.upper[i]);
-      }
-    }
-    for (let i = 0; best !== undefined && i < members.length; i++)
-      values.tighten(members[i], best.lower[i], best.upper[i]);
+    if (!this.component.hasChoice) return this.solveChain();
+    const passed = this.iteratePolicies();
+    if (passed && values.areWithin(members, goodEnough)) return true;
+    const { solver } = this;
+    if (!(solver instanceof Factors) || LEAST_LONG_ROUNDS * solver.work > MOST_LONG_WORK) return passed;
+    return new LongPolicySolver(values, members, solver.order, policy, steering, effort).solve(goodEnough) || passed;
+  }
+
+  private solveChain(): boolean {
+    const { members, values } = this;
+    const solver = this.prepare();
+    if (solver === undefined) return false;
+    const rightSide = { lower: this.rightSide("lower"), upper: this.rightSide("upper") };
+    const solution = solver.enclose("backward", rightSide, this.attempt.effort.tolerance);
+    if (solution === undefined) return false;
+    for (let i = 0; i < members.length; i++) values.tighten(members[i], solution.lower[i], solution.upper[i]);
     return true;
   }
 
@@ -93,7 +86,7 @@ export class PolicySolver {
    * the one solution, and one that no step lowers lies below it. The solution itself would fail that test by rounding,
    * so each visit to a state adds a small bias, and the policy is optimised for the biased values.
    */
-  iteratePolicies(): boolean {
+  private iteratePolicies(): boolean {
     const { members, values } = this;
     const { effort } = this.attempt;
     const { transitions } = this.component;
@@ -108,6 +101,7 @@ export class PolicySolver {
       this.steering?.steerOut(this.policy);
       const solver = this.prepare();
       if (solver === undefined) return false;
+      this.solver = solver;
       const candidate = this.propose(solver, contested, bias);
       const witness = (): boolean => values.adopt(members, witnessed, this.propose(solver, witnessed, bias));
       if (values.adopt(members, contested, candidate) && witness()) return true;

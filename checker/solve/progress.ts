@@ -3,11 +3,11 @@ import type { Budget } from "../basics/budget.js";
 import { complementDown } from "../basics/rounding.js";
 import type { SolveOptions } from "../basics/types.js";
 import type { Graph } from "../graph/graph.js";
-import { solveBackward } from "./backward.js";
 import type { Distribution } from "./distribution.js";
 import { Effort, ifBudgetAllows } from "./effort.js";
 import { solveForward } from "./forward.js";
 import { collapseEndComponents, type Quotient } from "./quotient.js";
+import { solveBackward } from "./reachability.js";
 
 export interface Coverage {
   readonly progress: number;

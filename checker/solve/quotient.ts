@@ -11,13 +11,24 @@ import { choiceOf } from "../graph/rows.js";
 import { Attractors } from "./attractor.js";
 import { type Component, type Components, findComponents } from "./components.js";
 import type { Effort } from "./effort.js";
+import type { Layout } from "./sweeps.js";
 
 /** This many rounds of pruning are made even when time is up. */
 const GUARANTEED_ROUNDS = 4;
 
-/** A graph in which every scheduler reaches a leaf almost surely. Its equations therefore have one solution. */
+/**
+ * A graph in which every scheduler reaches a leaf almost surely. Its equations therefore have one solution. It also keeps
+ * what all solves on it have in common.
+ */
 export class Quotient {
+  /** The end components that `collapseEndComponents` has replaced. */
+  collapsed: readonly Component[] = [];
+  /** Whether end components are left after all. A scheduler must then do worse by staying in one than by leaving. */
+  mayStay = false;
+  /** By the id of a large component. */
+  readonly layouts = new Map<number, Layout>();
   private cachedAttractors: Attractors | undefined;
+  private cachedScheduled: Uint8Array | undefined;
 
   constructor(
     readonly graph: Graph,
@@ -27,6 +38,27 @@ export class Quotient {
   get attractors(): Attractors {
     return (this.cachedAttractors ??= new Attractors(this.graph));
   }
+
+  /** Has a 1 for each state that leads to a choice. The values of the others are the same under every scheduler. */
+  get scheduled(): Uint8Array {
+    return (this.cachedScheduled ??= statesBeforeChoice(this.graph, this.components));
+  }
+}
+
+function statesBeforeChoice(graph: Graph, { order, ids, cyclicCount }: Components): Uint8Array {
+  const { targets } = graph;
+  const marks = new Uint8Array(graph.size);
+  for (let begin = 0, end = 0; begin < order.length; begin = end) {
+    let mark = 0;
+    do {
+      const state = order[end++];
+      if (graph.isChoice(state)) mark = 1;
+      for (let edge = graph.first(state), last = edge + graph.width(state); mark === 0 && edge < last; edge++)
+        mark = marks[targets[edge]];
+    } while (cyclicCount > 0 && end < order.length && ids[order[end]] === ids[order[begin]]);
+    for (let i = begin; i < end; i++) marks[order[i]] = mark;
+  }
+  return marks;
 }
 
 /**
@@ -34,15 +66,11 @@ export class Quotient {
  * whose number is `graph.size`. All other states keep their numbers and their chances of reaching each leaf.
  */
 export function collapseEndComponents(graph: Graph, effort: Effort): Quotient {
-  effort.makeRoom(24 * graph.size);
-  const components = findComponents(graph, effort);
-  const ends = endsAmong(graph, components, effort);
-  return ends.length === 0
-    ? new Quotient(graph, components)
-    : quotientOf(
-        collapse(graph, ends, () => 0),
-        effort,
-      );
+  const whole = quotientOf(graph, effort);
+  const ends = endsAmong(whole, effort);
+  if (ends.length === 0) return whole;
+  const collapsed = collapse(graph, ends, () => 0);
+  return Object.assign(quotientOf(collapsed, effort), { collapsed: ends });
 }
 
 /** For a graph that is known to have no end component, or none in which a scheduler would want to stay. */
@@ -54,7 +82,7 @@ export function quotientOf(graph: Graph, effort: Effort): Quotient {
 /** The maximal end components among the states that have no 1 in `ignored`. */
 export function maximalEndComponents(graph: Graph, effort: Effort, ignored?: Uint8Array): Component[] {
   effort.makeRoom(24 * graph.size);
-  return endsAmong(graph, findComponents(graph, effort, ignored), effort);
+  return endsAmong(new Quotient(graph, findComponents(graph, effort, ignored)), effort);
 }
 
 /** A copy in which staying in the end component at `index` leads to the new leaf `graph.size + leafOf(index)`. */
@@ -74,8 +102,9 @@ export function collapse(graph: Graph, ends: readonly Component[], leafOf: (inde
   return result;
 }
 
-function endsAmong(graph: Graph, all: Components, effort: Effort): Component[] {
-  const components = graph.nondeterministic && all.cyclicCount > 0 ? pruneToEndComponents(graph, all, effort) : all;
+function endsAmong(whole: Quotient, effort: Effort): Component[] {
+  const { graph } = whole;
+  const components = whole.components.hasChoiceOnCycle ? pruneToEndComponents(whole, effort) : whole.components;
   const ends: Component[] = [];
   for (let index = 0; index < components.cyclicCount; index++) {
     const component = components.cyclic(index);
@@ -85,8 +114,7 @@ function endsAmong(graph: Graph, all: Components, effort: Effort): Component[] {
 }
 
 /** Drops the states that cannot stay in their component, and splits what is left, until nothing changes. */
-function pruneToEndComponents(graph: Graph, components: Components, effort: Effort): Components {
-  const attractors = new Attractors(graph);
+function pruneToEndComponents({ graph, components, attractors }: Quotient, effort: Effort): Components {
   const dropped = new Uint8Array(graph.size).fill(1);
   for (const state of components.order) dropped[state] = 0;
   for (let round = 0; ; round++) {

@@ -40,6 +40,9 @@ export interface Searched {
  */
 const smallProduct = (graph: Graph): number => 2 * graph.size + 4096;
 
+/** A product may grow for this share of the time that is left. The rest is for solving it. */
+const PRODUCT_SHARE = 0.6;
+
 export class FormulaOdds implements Odds {
   private plain: Stopped | undefined;
   private countdown: Countdown | undefined;
@@ -152,7 +155,7 @@ export class FormulaOdds implements Odds {
   private inGeneral(): { product: Product; acceptance: Acceptance } {
     if (this.general) return this.general;
     const { graph, model, effort } = this.searched;
-    const product = new Product(graph, model, this.question, effort);
+    const product = effort.within(PRODUCT_SHARE, () => new Product(graph, model, this.question, effort));
     return (this.general = { product, acceptance: new Acceptance(product, effort) });
   }
 }
