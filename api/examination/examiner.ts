@@ -123,7 +123,9 @@ export class Examiner {
   }
 
   private newRuns(program = this.program, needsEnd = true): Runs {
-    const runs = new Runs(program, this.examined.queries, { reduction: "auto", needsEnd, refusesChoices: false });
+    const { interrupted } = this.allowance;
+    const settings = { reduction: "auto", needsEnd, refusesChoices: false, interrupted } as const;
+    const runs = new Runs(program, this.examined.queries, settings);
     runs.choosesAtRandom = true;
     return runs;
   }

@@ -32,6 +32,8 @@ export interface RunSettings {
   readonly needsEnd: boolean;
   /** Whether a choice that may matter is refused. Otherwise it is left to chance, and so are all later ones. */
   readonly refusesChoices: boolean;
+  /** True ends the look ahead at a choice, which then counts as one that may matter. */
+  readonly interrupted?: () => boolean;
 }
 
 export class Runs implements Guide {
@@ -75,7 +77,7 @@ export class Runs implements Guide {
       needsEnd: settings.needsEnd || formulas.length === 0 || formulas.length < queries.all.length,
     });
     this.knowledge = this.observer.start;
-    this.resolver = new Resolver(this.observer, settings.reduction, queries.rewards.length);
+    this.resolver = new Resolver(this.observer, settings.reduction, queries.rewards.length, settings.interrupted);
     this.reset();
   }
 

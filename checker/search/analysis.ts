@@ -48,7 +48,7 @@ export interface Exploration {
 const UNKNOWN = everywhere(ANY_CHANCE);
 /** With a scheduler each outcome takes solves of its own. They may cover this many transitions in all. */
 const OUTCOME_WORK = 2e8;
-/** This many outcomes get those solves even when time is up. */
+/** This many outcomes get those solves even when time is up, and so need no forward pass. */
 const GUARANTEED_OUTCOMES = 2;
 const CHEAP_TRANSITIONS = 1e5;
 const SCHEDULER_MS = 3000;
@@ -58,7 +58,7 @@ const now = Date.now;
 
 /** The memory without which a graph cannot be solved. Elimination takes more only where there is room. */
 export function solveBytes(graph: Graph, outcomeCount: number): number {
-  const forSchedulers = graph.nondeterministic ? 32 * graph.size + 4 * graph.transitions : 0;
+  const forSchedulers = graph.nondeterministic ? 52 * graph.size + 4 * graph.transitions : 0;
   return 48 * graph.size + forSchedulers + 160 * outcomeCount;
 }
 
@@ -93,7 +93,7 @@ export class GraphAnalysis implements Analysis {
     this.groups = {
       count: FIRST_RESULT + outcomeCount,
       groupOf: (leaf) => this.groupOf(leaf),
-      only: complete ? undefined : SINK,
+      open: complete ? undefined : SINK,
     };
     this.effort = new Effort(budget, precision, complete, { solver, device });
     this.effort.isPunctual = isPunctual;
@@ -125,11 +125,7 @@ export class GraphAnalysis implements Analysis {
     const intervals = new Array<Interval>(this.outcomeCount).fill(ANY_CHANCE);
     if (intervals.length === 0) return intervals;
     ifBudgetAllows(() => {
-      const chances = this.distribution();
-      for (let outcome = 0; outcome < intervals.length; outcome++) {
-        const group = FIRST_RESULT + outcome;
-        intervals[outcome] = { lower: chances.lower(group), upper: chances.upperOfEither(group, SINK) };
-      }
+      if (!this.nondeterministic || intervals.length > GUARANTEED_OUTCOMES) this.encloseAll(intervals);
       if (this.nondeterministic) this.narrowOverSchedulers(intervals);
     });
     return intervals;
@@ -217,6 +213,14 @@ export class GraphAnalysis implements Analysis {
     if (leaf === this.states) return NO_RESULT;
     if (this.graph.isUnexplored(leaf)) return SINK;
     return this.model.flags(leaf) & RETURNED ? FIRST_RESULT + this.model.outcome(leaf) : NO_RESULT;
+  }
+
+  private encloseAll(intervals: Interval[]): void {
+    const chances = this.distribution();
+    for (let outcome = 0; outcome < intervals.length; outcome++) {
+      const group = FIRST_RESULT + outcome;
+      intervals[outcome] = { lower: chances.lower(group), upper: chances.upperOfEither(group, SINK) };
+    }
   }
 
   /** The forward pass only encloses what schedulers can do. This finds the extremes, for likely outcomes first. */

@@ -118,11 +118,17 @@ export class Lookahead {
 export class Allowance {
   static readonly MAX_STATES = 100_000;
   private static readonly MAX_WORK = 3e7;
+  private static readonly LOOKS_PER_POLL = 16;
   readonly held = new Set<Node>();
   depth = 0;
+  private looks = 0;
   private work = 0;
 
+  /** `interrupted` ends the check early, as if it had spent all. */
+  constructor(private readonly interrupted?: () => boolean) {}
+
   get isSpent(): boolean {
+    if (++this.looks % Allowance.LOOKS_PER_POLL === 0 && this.interrupted?.()) this.work = Infinity;
     return this.held.size > Allowance.MAX_STATES || this.work > Allowance.MAX_WORK;
   }
 

@@ -37,6 +37,7 @@ export class Resolver {
     private readonly observer: Observer,
     reduction: ReductionName,
     private readonly rewardCount: number,
+    private readonly interrupted?: () => boolean,
   ) {
     this.methods = reduction === "auto" ? ["confluence", "por"] : [reduction];
   }
@@ -76,7 +77,7 @@ export class Resolver {
   }
 
   private check(method: Method, choice: Node): Finding {
-    const allowance = new Allowance();
+    const allowance = new Allowance(this.interrupted);
     const found =
       method === "confluence"
         ? new ConfluenceCheck(this.lookahead, allowance).findBranch(choice)

@@ -47,9 +47,9 @@ export function chanceOfLeaves(quotient: Quotient, goal: Goal, { counts, isOpen 
   const known = byOutcome && outcomes?.distribution().merged(byOutcome, KINDS);
 
   if (occurs[OPEN] && !nondeterministic) {
-    if (known && (known.gaveUp || known.stranded <= known.tolerated(effort.precision))) return intervalIn(known);
+    if (known && (known.gaveUp || known.stranded <= known.tolerated(effort.precision, OPEN))) return intervalIn(known);
     // Going forward gives both bounds at once, and spends its time where the probability is.
-    return intervalIn(solveForward(quotient, { count: KINDS, groupOf: kindOf }, effort));
+    return intervalIn(solveForward(quotient, { count: KINDS, groupOf: kindOf, open: OPEN }, effort));
   }
   const { lower, upper } = known ? intervalIn(known) : ANY_CHANCE;
   if (known && upper - lower <= Math.max(RESOLUTION, effort.precision * lower)) return { lower, upper };

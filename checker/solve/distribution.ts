@@ -1,6 +1,8 @@
 /** The result of a forward solve. */
 import { RESOLUTION, Sums, down, up } from "../basics/rounding.js";
 
+const HIDDEN_SHARE = 1e-4;
+
 /** The chance of ending in each group of leaves, under every scheduler. Tight only where no scheduler has a say. */
 export class Distribution {
   /** At most this much probability was not followed to its end. It may belong to any group. */
@@ -11,6 +13,8 @@ export class Distribution {
   private readonly uppers: Sums;
   private readonly reached: Uint8Array;
   private reachedCount = 0;
+  /** Roughly the sum of all lower bounds. */
+  private total = 0;
 
   constructor(private readonly count: number) {
     this.lowers = new Sums(count);
@@ -22,6 +26,7 @@ export class Distribution {
   add(group: number, least: number, most: number): void {
     this.lowers.add(group, least);
     this.uppers.add(group, most);
+    this.total += least;
     this.reachedCount += 1 - this.reached[group];
     this.reached[group] = 1;
   }
@@ -47,13 +52,23 @@ export class Distribution {
     return Math.min(1, up(this.uppers.total(group) + this.uppers.total(other) + this.stranded, Sums.ROUNDINGS + 2));
   }
 
-  /** How much may be stranded if each group, or `only` one, is to have a relative precision. */
-  tolerated(precision: number, only?: number): number {
+  /**
+   * How much may be stranded if each group is to have a relative precision. If one group is `open`, it widens all the
+   * others, so its precision is enough.
+   */
+  tolerated(precision: number, open?: number): number {
     let rarest = 1;
     for (let group = 0; group < this.count; group++) {
-      if (this.isReached(group) && group === (only ?? group)) rarest = Math.min(rarest, this.lower(group));
+      if (this.isReached(group) && group === (open ?? group)) rarest = Math.min(rarest, this.lower(group));
     }
-    return Math.max(RESOLUTION, (rarest * precision) / 4);
+    return Math.max(RESOLUTION, (rarest * precision) / 4, this.hiddenBy(open));
+  }
+
+  /** So little is hardly seen beside what has reached the open group so far, nor beside what has reached the others. */
+  hiddenBy(open: number | undefined): number {
+    if (open === undefined) return 0;
+    const arrived = this.lowers.total(open);
+    return HIDDEN_SHARE * Math.min(arrived, this.total - arrived);
   }
 
   /** The distribution over `count` unions of groups, where `unions` says which each group belongs to. */

@@ -24,8 +24,8 @@ import { SystemBuilder, systemBytes } from "./system.js";
 export interface Groups {
   readonly count: number;
   groupOf(leaf: number): number;
-  /** If given, only this group needs the full relative precision. */
-  readonly only?: number | undefined;
+  /** The group of the unexplored leaves, if there are any. */
+  readonly open?: number | undefined;
 }
 
 export function solveForward(quotient: Quotient, groups: Groups, effort: Effort): Distribution {
@@ -37,7 +37,7 @@ export function solveForward(quotient: Quotient, groups: Groups, effort: Effort)
     effort.makeRoom(28 * quotient.graph.size);
     const result = new ForwardPass(quotient, groups, allowance, effort).run();
     if (result.gaveUp) return earlier !== undefined && earlier.stranded < result.stranded ? earlier : result;
-    const wanted = result.tolerated(effort.precision, groups.only);
+    const wanted = result.tolerated(effort.precision, groups.open);
     if (result.stranded <= wanted || allowance <= wanted) return result;
     allowance = wanted;
     earlier = result;
@@ -63,6 +63,7 @@ const SHRINK = 1 - 2 * UNIT;
 const STRETCH = 1 + 4 * UNIT;
 const NO_COMPONENT = 1;
 const STATES_PER_CALL = 1024;
+const SWEEP_COST = 4;
 
 class ForwardPass {
   private readonly graph: Graph;
@@ -150,6 +151,7 @@ class ForwardPass {
       solve: (method: Method, work: number): boolean =>
         this.solveLinear((sorted ??= byNumber(component)), method, work),
       iterate: (work: number): boolean => this.iterate(component, work),
+      sweepCost: SWEEP_COST,
       gap: (): number => this.remaining(members),
     };
     if (hasChoice || !solveComponent(methods, component, this.effort)) this.result.gaveUp = true;
@@ -195,13 +197,13 @@ class ForwardPass {
   private iterate({ members, transitions, id }: Component, work: number): boolean {
     const { graph, mass, effort } = this;
     const { ids, cyclicCount } = this.quotient.components;
-    const allowed = Math.max(RESOLUTION, this.allowance / (2 * cyclicCount));
     const waiting = (this.waiting ??= new Uint8Array(graph.size));
     const ring = new Int32Array(members.length);
     for (;;) {
       for (let i = members.length - 1; i >= 0; i--) this.passOn(members[i]);
       const left = this.remaining(members);
-      if (left <= allowed) return true;
+      const allowed = Math.max(this.allowance, this.result.hiddenBy(this.groups.open)) / (2 * cyclicCount);
+      if (left <= Math.max(RESOLUTION, allowed)) return true;
       const much = left / (4 * members.length);
       let count = 0;
       for (let i = members.length - 1; i >= 0; i--) {

@@ -12,11 +12,15 @@ const DENSE_MEMBERS = 1000;
 const SWEEPS_BEFORE_ELIMINATION = 24;
 const SWEEPS_BEFORE_DISSECTION = 64;
 /**
- * Other sweeps go on while each trial leaves no more than a share of the gap. That promises an end within about 150 sweeps
- * where BiCGStab would come next, and 1,000 where policy iteration or dense factors would.
+ * Other sweeps go on while each trial leaves no more than a share of the gap. That promises an end within about 150
+ * sweeps where BiCGStab would come next, and 1,000 where policy iteration or dense factors would.
  */
 const FAST: Pace = { sweeps: 2, share: 0.7 };
 const STEADY: Pace = { sweeps: 8, share: 0.8 };
+/** A component with more than so many transitions, in all and for each member, is likely to have dense factors. */
+const WIDE = { transitions: 2048, perMember: 7 };
+/** After an unfinished search, a larger component is not worth the minutes that BiCGStab could take. */
+const MOST_UNFINISHED_BICGSTAB = 4e6;
 /**
  * With multigrid, BiCGStab needs a few hundred passes whatever the size. If so many do not do, more are unlikely to.
  */
@@ -36,6 +40,8 @@ export interface Methods {
   iterate(work: number): boolean;
   /** What sweeps have yet to remove, in any unit. */
   gap(): number;
+  /** How many times as long as those of sweeps.ts a sweep takes, if not as long. */
+  readonly sweepCost?: number;
 }
 
 /**
@@ -61,13 +67,15 @@ export function solveComponent(
     if ((!effort.thorough && sweep(SWEEPS_BEFORE_ELIMINATION)) || sweepAt(hasChoice ? STEADY : FAST)) return true;
     if (effort.exhausted()) return false;
   }
+  if (!isLarge && transitions > Math.max(WIDE.transitions, WIDE.perMember * members.length) && sweepAt(STEADY))
+    return true;
   if (solve("postorder", 1e6 + 16 * transitions)) return true;
-  if (isLarge && effort.thorough) {
+  if (isLarge && (effort.thorough || (!hasChoice && transitions <= MOST_UNFINISHED_BICGSTAB))) {
     if (effort.gpuPays(transitions) && unlessGpuFails(() => solve({ solver: "bicgstab", device: "gpu" }, patience)))
       return true;
     if (!effort.exhausted() && solve(BICGSTAB, BICGSTAB_PASSES * transitions)) return true;
   }
-  if (sweep(SWEEPS_BEFORE_DISSECTION) || sweepAt(STEADY)) return true;
+  if (sweep(SWEEPS_BEFORE_DISSECTION) || (hasChoice && sweepAt(STEADY))) return true;
   if (effort.exhausted()) return false;
   // Policy iteration pays for dense factors in every round, so it turns to BiCGStab at a smaller size than a
   // chain does.
@@ -82,7 +90,8 @@ function sweepWhileItPays(methods: Methods, transitions: number, { sweeps, share
     const before = gap;
     gap = methods.gap();
     // It takes some sweeps to find upper bounds for a component that earns.
-    if (gap === Infinity ? made >= SWEEPS_BEFORE_ELIMINATION : !(gap < share * before)) break;
+    if (gap === Infinity ? made >= SWEEPS_BEFORE_ELIMINATION : !(gap < share ** (methods.sweepCost ?? 1) * before))
+      break;
   }
   return false;
 }

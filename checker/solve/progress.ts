@@ -84,7 +84,7 @@ export function coverageSoFar(graph: Graph, budget: Budget, options: SolveOption
       const effort = new Effort(budget, PRECISION, false, options);
       const quotient = collapseEndComponents(graph, effort);
       const groupOf = (leaf: number): number => (quotient.graph.isUnexplored(leaf) ? SINK : NO_RESULT);
-      const groups = { count: FIRST_RESULT, groupOf, only: SINK };
+      const groups = { count: FIRST_RESULT, groupOf, open: SINK };
       return measureCoverage(quotient, effort, () => solveForward(quotient, groups, effort));
     }) ?? NO_COVERAGE
   );

@@ -23,6 +23,8 @@ export interface Layout extends Matrix {
   readonly roundings: Int32Array;
   /** Per member: the chance of leaving it. */
   readonly divisors: Float64Array;
+  /** Per member: 0 if all its steps are among the entries. */
+  readonly hasExit: Uint8Array;
 }
 
 /** The memory for a layout, for finding its order, and for the bounds. */
@@ -38,10 +40,12 @@ export function layOut(graph: Graph, component: Component, builder: SystemBuilde
   const { size, offsets, columns, weights, exits, widths } = builder.buildIn(room, members);
   // Each of these takes the place of an entry that is then no longer needed.
   const [roundings, divisors] = [widths, exits];
+  const hasExit = new Uint8Array(size);
   for (let i = 0; i < size; i++) {
     const state = members[i];
     const isChoice = graph.isChoice(state);
     let leaving = 1;
+    hasExit[i] = offsets[i + 1] - offsets[i] < widths[i] ? 1 : 0;
     roundings[i] = isChoice ? CHOICE : INPUT_ROUNDINGS + widths[i] + 1;
     if (!isChoice && graph.hasSelfLoop(state)) {
       leaving = exits[i];
@@ -53,7 +57,7 @@ export function layOut(graph: Graph, component: Component, builder: SystemBuilde
     divisors[i] = leaving;
   }
   effort.spend(component.transitions);
-  return { size, offsets, columns, weights, members, roundings, divisors };
+  return { size, offsets, columns, weights, members, roundings, divisors, hasExit };
 }
 
 /**
@@ -65,12 +69,12 @@ type Ceiling = "sought" | "proven" | "lacking";
 
 export class Sweeps {
   /** The sum of the members' widths. */
-  gap = 0;
+  gap: number;
   /** Per member, side by side: its lower and its upper bound. */
   private readonly bounds: Float64Array;
   /** Likewise: for a draw what it earns and gets from its exits, and for a choice its best exit. */
   private readonly constants: Float64Array;
-  private ceiling: Ceiling = "proven";
+  private ceiling: Ceiling;
   private bonus: number | undefined;
   /** The most by which the latest sweep raised an upper bound that is not yet proven. */
   private rise = Infinity;
@@ -81,21 +85,20 @@ export class Sweeps {
     inside: { has(state: number): boolean },
     private readonly effort: Effort,
   ) {
-    const { members, divisors, roundings } = layout;
+    const { members, hasExit, roundings } = layout;
     const bounds = (this.bounds = new Float64Array(2 * members.length));
     const constants = (this.constants = new Float64Array(2 * members.length));
-    const constantOf = (i: number, side: Side): number =>
-      roundings[i] === CHOICE
-        ? values.bestOutside(members[i], side, inside)
-        : values.fromOutside(members[i], side, inside) / divisors[i];
+    let gap = 0;
     for (let i = 0; i < members.length; i++) {
-      bounds[2 * i] = values.lower[members[i]];
-      bounds[2 * i + 1] = values.upper[members[i]];
-      constants[2 * i] = constantOf(i, "lower");
-      constants[2 * i + 1] = constantOf(i, "upper");
-      this.gap += bounds[2 * i + 1] - bounds[2 * i];
-      if (bounds[2 * i + 1] === Infinity) this.ceiling = "sought";
+      const state = members[i];
+      gap += (bounds[2 * i + 1] = values.upper[state]) - (bounds[2 * i] = values.lower[state]);
+      if (roundings[i] === CHOICE) constants[2 * i] = constants[2 * i + 1] = values.goal === "max" ? 0 : Infinity;
+      if (hasExit[i] === 0 && !values.earns(state)) continue;
+      constants[2 * i] = this.constantOf(i, "lower", inside);
+      constants[2 * i + 1] = this.constantOf(i, "upper", inside);
     }
+    this.gap = gap;
+    this.ceiling = bounds.includes(Infinity) ? "sought" : "proven";
     if (this.ceiling === "sought") for (let i = 0; i < members.length; i++) bounds[2 * i + 1] = bounds[2 * i];
     effort.spend(members.length);
   }
@@ -115,6 +118,12 @@ export class Sweeps {
     const { members } = this.layout;
     for (let i = 0; i < members.length; i++)
       values.tighten(members[i], bounds[2 * i], ceiling === "proven" ? bounds[2 * i + 1] : Infinity);
+  }
+
+  private constantOf(i: number, side: Side, inside: { has(state: number): boolean }): number {
+    const { members, roundings, divisors } = this.layout;
+    if (roundings[i] === CHOICE) return this.values.bestOutside(members[i], side, inside);
+    return this.values.fromOutside(members[i], side, inside) / divisors[i];
   }
 
   private seekCeiling(): void {

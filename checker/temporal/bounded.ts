@@ -10,10 +10,12 @@ import type { Stopped } from "./plain.js";
 /** Visits to a transition. This many take some minutes. */
 const MAX_WORK = 2e10;
 
-/** Undefined if unobserved states form a cycle, which one pass cannot settle. */
+/** Undefined if memory is short, or if unobserved states form a cycle, which one pass cannot settle. */
 export function countDown(stopped: Stopped, model: Model, effort: Effort): Countdown | undefined {
   const { graph } = stopped;
-  effort.makeRoom(80 * graph.size + 4 * graph.transitions);
+  const copies = (graph.nondeterministic ? 2 : 1) * (effort.thorough ? 1 : 2);
+  const bytes = (48 + 16 * copies) * graph.size + 4 * graph.transitions;
+  if (effort.makeRoom(bytes) < bytes) return undefined;
   const observed = new Uint8Array(graph.size).map((_, state) => model.flags(state) & OBSERVED);
   const silent = findComponents(graph, effort, observed);
   return silent.cyclicCount > 0 ? undefined : new Countdown(new PassOrder(stopped, observed, silent.order), effort);

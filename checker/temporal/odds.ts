@@ -35,10 +35,10 @@ export interface Searched {
 }
 
 /**
- * The size up to which a product beats the k passes of bounded.ts. If each state is reached after just one number of
- * steps, a step bound makes the product no larger than the graph.
+ * With up to so many copies of each state, a product beats the k passes of bounded.ts. If each state is reached after
+ * just one number of steps, a step bound makes the product no larger than the graph.
  */
-const smallProduct = (graph: Graph): number => 2 * graph.size + 4096;
+const FEW_COPIES = 2;
 
 /** A product may grow for this share of the time that is left. The rest is for solving it. */
 const PRODUCT_SHARE = 0.6;
@@ -58,7 +58,7 @@ export class FormulaOdds implements Odds {
     ifBudgetAllows(() => {
       const stopped = stopWhereDecided(graph, model, question, effort);
       if (stopped === undefined || stopped.bound === Infinity) return void (this.plain = stopped);
-      const product = new Product(graph, model, question, effort, smallProduct(graph));
+      const product = new Product(graph, model, question, effort, FEW_COPIES);
       if (product.isWhole) this.general = { product, acceptance: new Acceptance(product, effort) };
       else this.countdown = countDown(stopped, model, effort);
     });

@@ -8,6 +8,8 @@ import { Pairs } from "./pairs.js";
 
 /** Stands for all states of the graph in the two pairs where the formula is decided. */
 const ANYWHERE = -1;
+/** So many pairs are made in any case. */
+const FREE_PAIRS = 4096;
 const STATES_PER_MEMORY_CHECK = 2 ** 15;
 /** What the search for end components and the solve will need, for each state. */
 const SOLVE_BYTES = 120;
@@ -32,19 +34,24 @@ export class Product {
   private readonly pairs = new Pairs();
   private readonly steps = new Map<Letter, Map<number, number>>();
 
-  /** If time, memory or `maxSize` runs out, the rest of the product stays unexplored, which only widens the bounds. */
+  /**
+   * If time or memory runs out, or the states met have more than `mostCopies` on average, the rest of the product stays
+   * unexplored, which only widens the bounds.
+   */
   constructor(
     explored: Graph,
     private readonly model: Model,
     readonly question: Question,
     effort: Effort,
-    maxSize = Infinity,
+    mostCopies = Infinity,
   ) {
     const { graph, pairs } = this;
     const row = new Row();
     this.automaton = new Automaton(question.formulas);
     this.enter(START, this.tagOf(this.automaton.stateOf(question.formula), 0));
     graph.addState();
+    const isMet = new Uint8Array(explored.size);
+    let met = 0;
     let growing = true;
     for (let pair = 0; pair < pairs.size; pair++) {
       const state = pairs.state(pair);
@@ -58,7 +65,9 @@ export class Product {
         row.probabilities[i] = explored.probabilities[firstProbability + i];
       }
       graph.setRow(pair, row);
-      growing = pairs.size <= maxSize && mayGrow(pair, row.width, effort);
+      met += 1 - isMet[state];
+      isMet[state] = 1;
+      growing = pair <= FREE_PAIRS + mostCopies * met && mayGrow(pair, row.width, effort);
     }
     this.isWhole = growing;
     pairs.seal();

@@ -5,6 +5,7 @@ import fc from "fast-check";
 import { Budget, search } from "../../../dist/checker/index.js";
 import { exactly } from "../support/exact.js";
 import * as exact from "../support/exact-expectations.js";
+import { ONLY } from "../support/methods.js";
 import { choice, draw, earning, hidden, modelOf, returns, throws } from "../support/models.js";
 
 const RUNS = { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 80) };
@@ -122,4 +123,17 @@ for (const [kind, weight] of Object.entries({ mild: MILD, stiff: STIFF })) {
       });
     }
   }
+}
+
+for (const [method, weight] of Object.entries({ sweeps: MILD, "long numbers": STIFF })) {
+  test(`${method} alone give the totals of decision processes`, (t) => {
+    const property = fc.property(processes({ weight, choices: 4, ends: 2 }), (nodes) => {
+      const truth = exact.totalReward(nodes);
+      ONLY[method](() => {
+        const found = search(modelFor(nodes), { rewardCount: 1 }).totalReward(0);
+        for (const goal of ["min", "max"]) assertHolds(found[goal], truth[goal], true, 0);
+      });
+    });
+    t.notThrows(() => fc.assert(property, { ...RUNS, numRuns: 5 * RUNS.numRuns, includeErrorInReport: true }));
+  });
 }

@@ -7,6 +7,7 @@ import {
   choice,
   consensus,
   draw,
+  earning,
   herman,
   leavesEast,
   modelOf,
@@ -98,6 +99,26 @@ test("consensus has the values of the Quantitative Verification Benchmark Set", 
   const found = search(model);
   assertTight(t, found.reach(returning(model, (phases) => phases === "HHHH")).min, 0.3173828125);
   assertTight(t, found.reach(returning(model, (phases) => new Set(phases).size > 1)).max, 0.29443185428958624);
+});
+
+/** Getting out takes so many heads in a row, and a scheduler picks one of two coins for each. Each try earns 1. */
+const escape = (heads) =>
+  modelOf(null, (state) => {
+    if (state === null) return earning([1, 1], draw([0.7, [true, 0]], [0.3, [false, 0]]));
+    const [side, count, coin] = state;
+    if (coin) return draw([coin, [side, count + 1]], [1 - coin, null]);
+    return count === heads ? returns(side) : choice([0.5, 0.625].map((bias) => [side, count, bias]));
+  });
+
+test("a decision process that is left with a chance of 2^-300 a round", (t) => {
+  const model = escape(300);
+  const found = search(model, { rewardCount: 1 });
+  const [chance, tries] = [found.reach(returning(model, Boolean)), found.totalReward(0)];
+  const ratio = Number(5n ** 300n) / 4 ** 300;
+  assertTight(t, chance.min, 0.7 / (0.7 + 0.3 * ratio));
+  assertTight(t, chance.max, 1);
+  assertTight(t, tries.min, 2 ** 300 / ratio);
+  assertTight(t, tries.max, 2 ** 300);
 });
 
 test("a scheduler may stay in an end component or leave it", (t) => {

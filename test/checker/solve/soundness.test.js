@@ -5,6 +5,7 @@ import fc from "fast-check";
 import { Budget, search } from "../../../dist/checker/index.js";
 import { SLOW } from "../../../dist/checker/model.js";
 import * as exact from "../support/exact.js";
+import { ONLY } from "../support/methods.js";
 import { choice, draw, modelOf, returns } from "../support/models.js";
 
 const STRATEGIES = ["pfs", "bfs", "dfs", "random"];
@@ -132,6 +133,12 @@ for (const strategy of STRATEGIES) {
 property("stiff chains get tight bounds", processes(STIFF, 0), (nodes) => checkEveryCut(nodes, "pfs", 1e-9));
 property("stiff decision processes get tight bounds", processes(STIFF, 3), (nodes) =>
   checkEveryCut(nodes, "pfs", 1e-9),
+);
+property("sweeps alone bound decision processes", processes(MILD, 4), (nodes) =>
+  ONLY.sweeps(() => checkEveryCut(nodes, "bfs", 1e-9)),
+);
+property("long numbers alone bound stiff decision processes", processes(STIFF, 4), (nodes) =>
+  ONLY["long numbers"](() => checkEveryCut(nodes, "bfs", 1e-9)),
 );
 
 test("the choices that are listed make a chance least or greatest, whatever else is chosen", (t) => {
