@@ -11,7 +11,7 @@ import { INPUT_ROUNDINGS, Sums, TINY } from "../basics/rounding.js";
 import { encloseByFactors, type Enclosure } from "./certificate.js";
 import type { Effort } from "./effort.js";
 import type { LinearSolver } from "./linear.js";
-import { nestedDissection, type Ordering, postorder } from "./ordering.js";
+import { type Ordering, orderOf } from "./ordering.js";
 import { type Direction, emptySystem, type LinearSystem } from "./system.js";
 import { WorkingRow } from "./working-row.js";
 
@@ -38,9 +38,7 @@ export function factorise(system: LinearSystem, ordering: Ordering, work: number
     // its work is spread evenly, so one that is far ahead of its share need not be followed to the end.
     return isPostorder ? factors.work <= HEAD_START + (2 * work * rows) / size : isInTime;
   };
-  return factors.compute(system, isPostorder ? postorder(system) : nestedDissection(system), mayGoOn)
-    ? factors
-    : undefined;
+  return factors.compute(system, orderOf(system, ordering), mayGoOn) ? factors : undefined;
 }
 
 /** Rows and columns are numbered here by their place in the order of elimination. */
@@ -57,7 +55,7 @@ export class Factors implements LinearSolver {
   /** What the factors cost to compute. */
   work = 0;
   entries = 0;
-  order: Int32Array = NO_SYSTEM.columns;
+  private order: Int32Array = NO_SYSTEM.columns;
   /** Row `i` has its steps to earlier states from `offsets[i]`, and those to later ones from `splits[i]`. */
   private readonly offsets: Int32Array;
   private readonly splits: Int32Array;

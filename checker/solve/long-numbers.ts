@@ -124,6 +124,9 @@ export class LongPolicySolver {
   private evaluate(equations: readonly Equation[], bias: bigint): bigint[] | undefined {
     const { order, policy } = this;
     const bits = BigInt(this.bits);
+    const one = 1n << bits;
+    // A member with a smaller pivot is visited so often that the bias would show in its value.
+    const leastPivot = 1n << BigInt(this.bits / 2 + WEIGHT_BITS);
     const ranks = new Int32Array(order.length);
     order.forEach((member, rank) => (ranks[member] = rank));
     const rows = new Array<Reduced>(order.length);
@@ -152,9 +155,11 @@ export class LongPolicySolver {
       }
       let pivot = exit;
       for (const weight of shares.values()) pivot += weight;
-      if (pivot === 0n || !this.spend(products + 4 * (2 + shares.size))) return undefined;
-      for (const [to, weight] of shares) shares.set(to, (weight << bits) / pivot);
-      rows[member] = { shares, exit: (exit << bits) / pivot, constant: (constant << bits) / pivot };
+      if (pivot < leastPivot || !this.spend(products + 8 + shares.size)) return undefined;
+      const inverse = pivot === one ? one : (one << bits) / pivot;
+      const divided = (weight: bigint): bigint => (pivot === one ? weight : (weight * inverse) >> bits);
+      for (const [to, weight] of shares) shares.set(to, divided(weight));
+      rows[member] = { shares, exit: divided(exit), constant: divided(constant) };
     }
     const vector = new Array<bigint>(order.length);
     for (const member of order.toReversed()) {

@@ -62,13 +62,11 @@ export function solveComponent(
     return sweep(SWEEPS_BEFORE_DISSECTION);
   }
   const isLarge = transitions > LARGE_COMPONENT;
+  const isWide = transitions > Math.max(WIDE.transitions, WIDE.perMember * members.length);
   // An elimination that is cut short leaves nothing, so a large component first gets bounds to fall back on.
-  if (isLarge) {
-    if ((!effort.thorough && sweep(SWEEPS_BEFORE_ELIMINATION)) || sweepAt(hasChoice ? STEADY : FAST)) return true;
-    if (effort.exhausted()) return false;
-  }
-  if (!isLarge && transitions > Math.max(WIDE.transitions, WIDE.perMember * members.length) && sweepAt(STEADY))
-    return true;
+  if (isLarge && !effort.thorough && sweep(SWEEPS_BEFORE_ELIMINATION)) return true;
+  if ((isLarge || isWide) && sweepAt(isLarge && !hasChoice ? FAST : STEADY)) return true;
+  if (isLarge && effort.exhausted()) return false;
   if (solve("postorder", 1e6 + 16 * transitions)) return true;
   if (isLarge && (effort.thorough || (!hasChoice && transitions <= MOST_UNFINISHED_BICGSTAB))) {
     if (effort.gpuPays(transitions) && unlessGpuFails(() => solve({ solver: "bicgstab", device: "gpu" }, patience)))
@@ -85,12 +83,13 @@ export function solveComponent(
 }
 
 function sweepWhileItPays(methods: Methods, transitions: number, { sweeps, share }: Pace, effort: Effort): boolean {
+  const wanted = share ** (methods.sweepCost ?? 1);
   for (let made = sweeps, gap = methods.gap(); !effort.exhausted(); made += sweeps) {
     if (methods.iterate(sweeps * transitions)) return true;
     const before = gap;
     gap = methods.gap();
     // It takes some sweeps to find upper bounds for a component that earns.
-    if (gap === Infinity ? made >= SWEEPS_BEFORE_ELIMINATION : !(gap < share ** (methods.sweepCost ?? 1) * before))
+    if (gap === Infinity ? made >= SWEEPS_BEFORE_ELIMINATION : !(gap < wanted * before))
       break;
   }
   return false;

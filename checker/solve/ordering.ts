@@ -3,6 +3,10 @@ import type { LinearSystem } from "./system.js";
 
 export type Ordering = "postorder" | "dissection";
 
+export function orderOf(system: LinearSystem, ordering: Ordering): Int32Array {
+  return ordering === "postorder" ? postorder(system) : nestedDissection(system);
+}
+
 /**
  * Successors first. An eliminated row then leads only to the heads of the loops around its state, and programs nest few
  * loops.
@@ -36,7 +40,7 @@ const UNSEEN = -1;
 const PLACED = -2;
 
 /** George's nested dissection: a level of a breadth-first search cuts the graph in two, and goes after both halves. */
-export function nestedDissection(system: LinearSystem): Int32Array {
+function nestedDissection(system: LinearSystem): Int32Array {
   const { size } = system;
   const { offsets, neighbours } = undirected(system);
   const order = new Int32Array(size);

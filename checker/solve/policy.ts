@@ -10,9 +10,9 @@ import { RESOLUTION, UNIT } from "../basics/rounding.js";
 import type { Side, Values } from "./bellman.js";
 import type { Component } from "./components.js";
 import type { Effort } from "./effort.js";
-import { Factors } from "./elimination.js";
 import { type LinearSolver, type Method, prepareSolver } from "./linear.js";
 import { LongPolicySolver, MOST_LONG_WORK } from "./long-numbers.js";
+import { orderOf } from "./ordering.js";
 import { Steering } from "./steering.js";
 import { type SystemBuilder, systemBytes } from "./system.js";
 
@@ -44,8 +44,8 @@ export class PolicySolver {
   private readonly policy: Int32Array;
   /** Present if some policies may never leave the component. Those earn without end, so none of them is the best. */
   private readonly steering: Steering | undefined;
-  /** The solver of the latest policy. */
-  private solver: LinearSolver | undefined;
+  /** What it cost to solve the latest policy. */
+  private policyWork = Infinity;
 
   constructor(
     private readonly values: Values,
@@ -61,13 +61,14 @@ export class PolicySolver {
   /** Returns true if no other method could improve on the result. */
   solve(goodEnough: number): boolean {
     const { values, members, policy, steering } = this;
-    const { effort } = this.attempt;
+    const { method, effort } = this.attempt;
     if (!this.component.hasChoice) return this.solveChain();
     const passed = this.iteratePolicies();
     if (passed && values.areWithin(members, goodEnough)) return true;
-    const { solver } = this;
-    if (!(solver instanceof Factors) || LEAST_LONG_ROUNDS * solver.work > MOST_LONG_WORK) return passed;
-    return new LongPolicySolver(values, members, solver.order, policy, steering, effort).solve(goodEnough) || passed;
+    if (typeof method !== "string" || LEAST_LONG_ROUNDS * this.policyWork > MOST_LONG_WORK) return passed;
+    // An order for the steps of all options keeps the factors of every policy sparse.
+    const order = orderOf(this.builder.build(members, this.component.transitions), method);
+    return new LongPolicySolver(values, members, order, policy, steering, effort).solve(goodEnough) || passed;
   }
 
   private solveChain(): boolean {
@@ -101,7 +102,7 @@ export class PolicySolver {
       this.steering?.steerOut(this.policy);
       const solver = this.prepare();
       if (solver === undefined) return false;
-      this.solver = solver;
+      this.policyWork = solver.work;
       const candidate = this.propose(solver, contested, bias);
       const witness = (): boolean => values.adopt(members, witnessed, this.propose(solver, witnessed, bias));
       if (values.adopt(members, contested, candidate) && witness()) return true;

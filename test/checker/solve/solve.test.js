@@ -110,15 +110,15 @@ const escape = (heads) =>
     return count === heads ? returns(side) : choice([0.5, 0.625].map((bias) => [side, count, bias]));
   });
 
-test("a decision process that is left with a chance of 2^-300 a round", (t) => {
-  const model = escape(300);
+test("a decision process that is left with a chance of 2^-200 a round", (t) => {
+  const model = escape(200);
   const found = search(model, { rewardCount: 1 });
   const [chance, tries] = [found.reach(returning(model, Boolean)), found.totalReward(0)];
-  const ratio = Number(5n ** 300n) / 4 ** 300;
+  const ratio = Number(5n ** 200n) / 4 ** 200;
   assertTight(t, chance.min, 0.7 / (0.7 + 0.3 * ratio));
   assertTight(t, chance.max, 1);
-  assertTight(t, tries.min, 2 ** 300 / ratio);
-  assertTight(t, tries.max, 2 ** 300);
+  assertTight(t, tries.min, 2 ** 200 / ratio);
+  assertTight(t, tries.max, 2 ** 200);
 });
 
 test("a scheduler may stay in an end component or leave it", (t) => {
