@@ -114,7 +114,10 @@ function refuseTangle(): never {
 
 function keep(fact: Fact, dice: readonly Die[]): void {
   const open = dice.filter((die) => facesOf(die).length > 1);
-  if (open.length > 1) return dice.forEach((die) => die.facts.push(fact));
+  if (open.length > 1) {
+    diceWatch.current?.related();
+    return dice.forEach((die) => die.facts.push(fact));
+  }
   const [die] = open;
   const gives = (face: number): boolean => {
     const only = (each: Die): readonly bigint[] =>

@@ -117,4 +117,9 @@ export function factsAround(dice: readonly Die[]): Fact[] {
 }
 
 /** Told what a run does with its dice. See program/pilot.ts. */
-export const diceWatch: { current?: Record<"made" | "used" | "seen" | "moved", (die: Die) => void> | undefined } = {};
+interface DiceWatcher extends Record<"made" | "used" | "seen" | "moved", (die: Die) => void> {
+  /** The latest decision has become a fact about several dice. */
+  related(): void;
+}
+
+export const diceWatch: { current?: DiceWatcher | undefined } = {};

@@ -14,7 +14,7 @@ import { inDoubles, mayBeNaN } from "../lazy/in-doubles.js";
 import { deferring, isPick, onPicks, picked, sumOfPicks } from "../lazy/picks.js";
 import * as bits from "../lazy/residues.js";
 import { leaveToRounding } from "../lazy/rounding.js";
-import { compareByBounds, elementAt, tangle } from "../lazy/tangles.js";
+import { elementAt, tangle } from "../lazy/tangles.js";
 import { isUnknown, mayBeNotANumber } from "../lazy/unknown.js";
 import { Closure, UNSET } from "../machine/code.js";
 import { Op } from "../machine/instructions.js";
@@ -246,8 +246,6 @@ function compareComposites(
   isEquality: boolean,
 ): boolean {
   if (isString(x) && isString(y)) return compareTexts(operator, x, y, isEquality);
-  const byBounds = isUnknown(x) || isUnknown(y) ? compareByBounds(operator, x, y) : undefined;
-  if (byBounds !== undefined) return byBounds;
   const answer = compareNumbers(operator, pinned(x), pinned(y));
   if (answer !== UNSET) return answer;
   // A text is read as a number, unless the other is a BigInt. Beside a draw, a pick is split.

@@ -154,8 +154,10 @@ function boundsOfBits(operator: string, native: Native, first: Bounds, second: B
   if (operator === ">>" || operator === ">>>") return y.low === y.high ? atCorners(native, x, y, true) : word;
   if (operator === "&" && (x.low >= 0 || y.low >= 0))
     return { low: 0, high: min(x.low >= 0 ? x.high : WORD, y.low >= 0 ? y.high : WORD), isInteger: true };
-  if ((operator === "^" || operator === "|") && x.low >= 0 && y.low >= 0 && y.high > 0)
-    return { low: 0, high: 2 ** ceil(log2(max(x.high, y.high) + 1)) - 1, isInteger: true };
+  if ((operator === "^" || operator === "|") && x.low >= 0 && y.low >= 0 && y.high > 0) {
+    const low = operator === "|" ? max(x.low, y.low) : 0;
+    return { low, high: 2 ** ceil(log2(max(x.high, y.high) + 1)) - 1, isInteger: true };
+  }
   if (operator === "<<" && y.low === y.high && x.low >= 0 && x.high * 2 ** (y.low & 31) <= SIGNED.high)
     return atCorners(native, x, y, true);
   return operator !== "imul" && operator !== "&" && y.low === 0 && y.high === 0 ? x : word;
@@ -173,6 +175,7 @@ function boundsOfResult(operator: string, native: Native, x: Bounds, y: Bounds):
     case "/":
       return canDivide ? atCorners(native, x, y, false) : ANY_NUMBER;
     case "%": {
+      if (canDivide && max(abs(x.low), abs(x.high)) < min(abs(y.low), abs(y.high))) return x;
       const most = max(abs(y.low), abs(y.high)) - (isInteger ? 1 : 0);
       return canDivide ? { low: max(-most, min(0, x.low)), high: min(most, max(0, x.high)), isInteger } : ANY_NUMBER;
     }

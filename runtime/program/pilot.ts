@@ -40,6 +40,9 @@ class Pilot implements Scheduler {
   seen: Die[] = [];
   /** How many dice had been made when each was first split or added to a sum. */
   readonly firstUses = new SafeMap<Die, number>();
+  /** The bits of information in the latest decision, and in all those that became facts. */
+  lastBits = 0;
+  bitsOfFacts = 0;
 
   constructor(private readonly interrupted: () => boolean) {}
 
@@ -59,6 +62,7 @@ class Pilot implements Scheduler {
     if (choice.width > 1024) return Math.floor(this.witness.next() * choice.width);
     let piece = 0;
     for (let passed = choice.weight(0); passed < wanted && piece < choice.width - 1; passed += choice.weight(++piece));
+    this.lastBits = Math.log2(choice.weightFrom(0) / choice.weight(piece));
     return piece;
   }
 
@@ -77,21 +81,23 @@ class Pilot implements Scheduler {
 
   isWorthwhile(): boolean {
     const learnt = this.seen.reduce((bits, die) => bits + Math.log2(die.weights.value.length / facesOf(die).length), 0);
-    let [unasked, held, mostHeld] = [-learnt, 0, 0];
+    let [unasked, related, held, mostHeld] = [-learnt, -this.bitsOfFacts, 0, 0];
     /** The bits that cease to be held once so many dice have been made. */
     const released = new Map<number, number>();
     this.dice.forEach(({ die, faces }, made) => {
       const left = facesOf(die).length;
       const usedAt = this.firstUses.get(die);
-      if (usedAt === undefined || (left < faces && left >= MANY_FACES) || (left === faces && die.deck))
-        unasked += Math.log2(left);
+      if (usedAt === undefined || (left < faces && left >= MANY_FACES) || (left === faces && die.deck)) {
+        if (die.facts.length > 0) related += Math.log2(left);
+        else unasked += Math.log2(left);
+      }
       held -= released.get(made) ?? 0;
       if (usedAt === undefined || die.deck) return;
       const bits = Math.min(Math.log2(faces), MOST_BITS_OF_ONE);
       released.set(usedAt, (released.get(usedAt) ?? 0) + bits);
       mostHeld = Math.max(mostHeld, (held += bits));
     });
-    return unasked >= WORTHWHILE_BITS || mostHeld >= HELD_BITS;
+    return unasked + Math.max(related, 0) >= WORTHWHILE_BITS || mostHeld >= HELD_BITS;
   }
 }
 
@@ -154,6 +160,7 @@ function fly(program: LoadedProgram, interrupted: () => boolean, plan: Partial<P
     made: (die): void => pilot.note(die),
     used: (die): void => void (pilot.firstUses.has(die) || pilot.firstUses.set(die, pilot.dice.length)),
     seen: (die): void => append(pilot.seen, die),
+    related: (): void => void (pilot.bitsOfFacts += pilot.lastBits),
     moved(die): void {
       flight.hasMoves = true;
       flight.hasBranches ||= die.weights.value.includes(0n) && ++branches >= MANY_BRANCHES;
@@ -162,7 +169,7 @@ function fly(program: LoadedProgram, interrupted: () => boolean, plan: Partial<P
   };
   const hasFailed = tryRuns(program, pilot, { lazyPicks: true, overlooks: false, ...plan }, () => {
     flight.isWorthwhile = withOriginalBuiltIns(() => pilot.isWorthwhile());
-    Object.assign(pilot, { dice: [], seen: [] });
+    Object.assign(pilot, { dice: [], seen: [], bitsOfFacts: 0 });
     branches = 0;
     return ++runs < RUNS && !pilot.isSpent && !flight.isWorthwhile && !flight.hasBranches;
   });

@@ -4,6 +4,7 @@ import { type Composite, familyOf, isComposite, onParts, whole } from "../lazy/c
 import { uncovered } from "../lazy/conversions.js";
 import { isDraw } from "../lazy/draw.js";
 import { comparePicks, fromTable, isPick, picked, tableOf, termIn } from "../lazy/picks.js";
+import { compareByBounds } from "../lazy/tangles.js";
 import { isUnknown } from "../lazy/unknown.js";
 import { UNSET } from "../machine/code.js";
 import { getOwnPropertyDescriptor, getPrototypeOf, isView, put, toObject } from "../machine/primordials.js";
@@ -40,6 +41,8 @@ export function compareTexts(native: Comparison, x: unknown, y: unknown, isEqual
 
 /** Compares two values that are not both strings. UNSET if one is a draw, which the caller must then see to. */
 export function compareNumbers(native: Comparison, x: unknown, y: unknown): boolean | typeof UNSET {
+  const byBounds = isUnknown(x) || isUnknown(y) ? compareByBounds(native as never, x, y) : undefined;
+  if (byBounds !== undefined) return byBounds;
   const [length, other] = LENGTH.is(x) ? [x, y] : [y, x];
   if (LENGTH.is(length) && typeof other === "number") {
     const test = (count: number): boolean =>
