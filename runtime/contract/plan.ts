@@ -61,6 +61,8 @@ export interface Plan {
   readonly keepsBytes?: boolean;
   /** The same for the elements of an array that a loop has looked at. */
   readonly keepsElements?: boolean;
+  /** How often the program has used an element of an array that a state had forgotten as dead. */
+  readonly wrongGuesses?: number;
   /** Set in the replay of a trail in which the digits of a UUID are drawn as they are read. */
   readonly uuidsWhenRead?: boolean;
   /** Set in a simulation and its replays: random bytes and UUIDs are drawn when they are made. */

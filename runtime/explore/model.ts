@@ -24,6 +24,7 @@ import { isLazy } from "../lazy/draw.js";
 import { reachableFrom } from "../lazy/exposure.js";
 import { halving } from "../lazy/halving.js";
 import { withOriginalBuiltIns } from "../heap/base.js";
+import { dead, readDead, wrongGuess } from "../heap/dead.js";
 import type { Instruction } from "../machine/instructions.js";
 import { Assumption, type Choice, machine } from "../machine/machine.js";
 import { registers } from "../machine/tracers.js";
@@ -41,6 +42,7 @@ import { NO_DECISION, StoredStates } from "../states/stored-states.js";
 import { Traces } from "../traces/index.js";
 import { fillIn } from "../traces/layouts.js";
 import { Recorder } from "../traces/recorder.js";
+import { DeadElements } from "./dead-elements.js";
 import { TaskViews } from "./task-views.js";
 import { MANY_CASES, PROBED_DECISIONS, UnsplitDraws } from "./unsplit.js";
 import { World } from "./world.js";
@@ -66,6 +68,8 @@ export class ProgramModel implements Model {
   private readonly encoder: Encoder;
   private readonly taskViews: TaskViews;
   private readonly world = new World();
+  private deadElements: DeadElements | undefined = undefined;
+  private lastSample = NO_STATE;
   /** Whether the open state is the first. */
   private isAtStart = false;
 
@@ -86,6 +90,25 @@ export class ProgramModel implements Model {
     this.writeCheckpoint();
     this.states.add(0);
     rewind();
+  }
+
+  /** For a search that can do with two states for one situation, which a skewed search and a simulation cannot. */
+  forgetDeadElements(): void {
+    if (DeadElements.areAllowed) this.deadElements = new DeadElements(this.decoder);
+  }
+
+  /** The newest state is the best sample, since the next ones to be saved will be like it. */
+  private offerNewest(deadElements: DeadElements): void {
+    const state = this.states.size - 1;
+    if (state === this.lastSample || !this.mayForget((this.flags(state) & OBSERVED) !== 0)) return;
+    this.lastSample = state;
+    if (this.restore(state) > 0 && !this.stepper.isDerived) deadElements.study();
+    rewind();
+  }
+
+  /** Whether dead elements may be left out of a state. In a program with ticks, they are gone at the end of each. */
+  private mayForget(observed: boolean): boolean {
+    return !observed || !(machine.clocked || this.atoms.readsState);
   }
 
   flags(state: number): number {
@@ -122,16 +145,18 @@ export class ProgramModel implements Model {
   }
 
   expand(state: number, row: Row): boolean {
-    const { traces } = this;
-    const isCheckpoint = this.stored.open(state);
+    const { traces, deadElements } = this;
+    if (deadElements?.wantsSample()) this.offerNewest(deadElements);
+    // A trace would lead to a state that has forgotten nothing.
+    const isTraced = this.stored.open(state) && !deadElements?.isForgetting;
     this.isAtStart = state === 0;
     this.unsplit.regainHope();
     try {
-      if (!this.fillRow(row, isCheckpoint ? traces.enter() : undefined)) return false;
+      if (!this.fillRow(row, isTraced ? traces.enter() : undefined)) return false;
     } finally {
       this.states.flush(row.targets);
     }
-    if (isCheckpoint && !row.continues) traces.learn(row);
+    if (isTraced && !row.continues) traces.learn(row);
     return true;
   }
 
@@ -268,6 +293,8 @@ export class ProgramModel implements Model {
     this.rewards.pay(row.rewards, position);
     this.world.checkLists();
     if (this.isAtStart && end === End.Suspended && !this.stepper.choice) this.world.share();
+    if (this.deadElements?.isForgetting && end === End.Suspended && this.mayForget(observed))
+      this.deadElements.forget();
     const isSaved = end === End.Suspended && caughtUp && this.writeCheckpoint();
     let state = 0;
     if (isSaved && !(observed && this.atoms.readsState))
@@ -380,6 +407,7 @@ export class ProgramModel implements Model {
 
   private addFinal(kind: number): number {
     const result = machine.value;
+    if (dead.any && kind === RETURNED && reachableFrom(result).includes(readDead)) throw wrongGuess();
     this.usesDraws ||= kind === RETURNED && reachableFrom(result).some(isLazy);
     const outcome = kind === RETURNED ? this.results.add(result) : 0;
     const labels = this.atoms.evaluate(kind === RETURNED, result, this.reach);

@@ -6,7 +6,7 @@ import { standIns } from "../machine/stand-in-table.js";
 
 const reads = (takes = "n"): Rule => ({ tame: true, takes });
 const writes = (takes = "n"): Rule => ({ tame: true, writes: true, takes });
-/** For functions whose result, or whose effect on an argument, may be an irregular object. */
+/** For functions whose result, or whose effect on an argument, may be an irregular object, or that show accessors. */
 const reflects = (takes = "n"): Rule => ({ takes });
 const ofText = (rule: Rule): Rule => ({ ...rule, readsText: true });
 /** The default for the methods of a class with state, which covers those that later engines add. */
@@ -89,7 +89,8 @@ function rulesByOwner(): [object, Record<string, Rule>][] {
       {
         ["keys values entries getPrototypeOf getOwnPropertyNames getOwnPropertySymbols " +
         "isFrozen isSealed isExtensible"]: reads(),
-        "hasOwn getOwnPropertyDescriptor": reads("nk"),
+        hasOwn: reads("nk"),
+        getOwnPropertyDescriptor: reflects("nk"),
         defineProperty: reflects("wkn"),
         "assign defineProperties freeze seal preventExtensions setPrototypeOf": reflects("wn"),
         groupBy: reflects("nf"),
@@ -100,6 +101,7 @@ function rulesByOwner(): [object, Record<string, Rule>][] {
       Object.prototype,
       {
         "__defineGetter__ __defineSetter__": MAY_WRITE,
+        "__lookupGetter__ __lookupSetter__": { ...reflects(), keepsBytes: true },
         "hasOwnProperty propertyIsEnumerable": { ...reads("k"), keepsBytes: true },
         "*": { ...reads(), keepsBytes: true },
       },
@@ -108,7 +110,8 @@ function rulesByOwner(): [object, Record<string, Rule>][] {
       Reflect,
       {
         set: reflects("wkvw"),
-        "get has getOwnPropertyDescriptor": reads("nkn"),
+        "get has": reads("nkn"),
+        getOwnPropertyDescriptor: reflects("nkn"),
         "defineProperty deleteProperty": reflects("wkn"),
         "preventExtensions setPrototypeOf": reflects("wn"),
         "*": reads(),

@@ -6,6 +6,7 @@ import { isMap, isProxy, isSet, isTypedArray } from "node:util/types";
 import { bindReceiver, forward } from "../calls/functions.js";
 import { proxies } from "../heap/kinds.js";
 import { settled, toReal, truncate } from "../lazy/arithmetic.js";
+import { Closure, type Code } from "../machine/code.js";
 import { machine } from "../machine/machine.js";
 import {
   type AnyFunction,
@@ -49,8 +50,13 @@ const isPlainArray = (value: unknown): boolean =>
 const withThis = (callback: unknown, receiver: unknown): unknown =>
   receiver === undefined ? callback : bindReceiver(callback as AnyFunction, pinned(receiver));
 
+let moduleOfTwins: string | undefined;
+
+export const isTwin = ({ span }: Code): boolean => span !== undefined && span.text === moduleOfTwins;
+
 /** `twins` holds the exports of `prelude/callbacks.ts`. */
 export function installTwins(twins: Readonly<Record<string, AnyFunction>>): void {
+  moduleOfTwins = Closure.codeOf(twins.map)!.span!.text;
   const visiting =
     (fits: (receiver: never) => boolean) =>
     (receiver: never, values: unknown[]): unknown[] | undefined =>

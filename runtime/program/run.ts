@@ -4,6 +4,7 @@ import { Refusal } from "../../instrument/refusal.js";
 import { runToEnd } from "../async/entry-return.js";
 import { Restart } from "../contract/plan.js";
 import { base, HOST, undo } from "../heap/base.js";
+import { dead, wrongGuess } from "../heap/dead.js";
 import { restoreElements, shelveElements } from "../language/inherited-elements.js";
 import { clearStack } from "../machine/frames.js";
 import { beginRun, machine, type Scheduler } from "../machine/machine.js";
@@ -56,8 +57,11 @@ export function execute(scheduler: Scheduler, work: () => unknown = runProgram):
 
 /** Puts the heap back as it was before the run, and throws whatever ended the check during it. */
 export function rewind(): void {
+  const mayHaveSeenDead = dead.any && machine.mayBeIrregular;
+  dead.any = false;
   undo();
   clearStack();
+  if (mayHaveSeenDead) throw wrongGuess();
   const { failure } = machine;
   if (failure) throw failure;
   if (!base.lost) return;

@@ -8,6 +8,7 @@ import type { Linear } from "../exact/linear.js";
 import type { Range } from "../exact/range.js";
 import { base, type BaseObject, touchEntry } from "../heap/base.js";
 import { Cursor, seekInCollection, Walk } from "../heap/cursor.js";
+import { buryMarked, DEAD } from "../heap/dead.js";
 import { HOLE, type Image, isRegular, writeImage } from "../heap/image.js";
 import { ARRAY, CLOSURE, type Kind, kinds, nativePrototypes, ORDINARY } from "../heap/kinds.js";
 import { resetPrivates } from "../heap/privates.js";
@@ -47,6 +48,7 @@ export class Decoder {
   private readonly met: unknown[] = [];
   private readonly bodies: Decoded[] = [];
   private count = 0;
+  private deadElements = 0;
   private decodedVariables: Variable[] = [];
   /** Work that must wait until plain objects are filled: it may put setters in their way, or iterate over them. */
   private images: [object, Kind, Image, boolean][] = [];
@@ -64,7 +66,7 @@ export class Decoder {
 
   state(): void {
     const { input, variables } = this;
-    this.count = 0;
+    this.count = this.deadElements = 0;
     if (this.decodedVariables.length > 0) this.decodedVariables = [];
     stack.height = input.word();
     this.values(stack.waiting, (stack.waitingEnd = input.word()));
@@ -104,7 +106,10 @@ export class Decoder {
     const { images, cursors } = this;
     this.images = [];
     this.cursors = [];
-    for (let i = 0; i < images.length; i++) writeImage(images[i][0], images[i][1], images[i][2], images[i][3]);
+    for (let i = 0; i < images.length; i++) {
+      writeImage(images[i][0], images[i][1], images[i][2], images[i][3]);
+      if (this.deadElements > 0 && images[i][1] === ARRAY && images[i][3]) buryMarked(images[i][0] as unknown[]);
+    }
     for (let i = 0; i < cursors.length; i++) seekInCollection(cursors[i], cursors[i].index);
   }
 
@@ -193,6 +198,9 @@ export class Decoder {
         return true;
       case Special.Hole:
         return HOLE;
+      case Special.Dead:
+        this.deadElements++;
+        return DEAD;
       case Special.Text:
         return this.characters();
       case Special.BigInt:
@@ -305,9 +313,11 @@ export class Decoder {
   }
 
   private elements(array: unknown[]): void {
+    const { deadElements } = this;
     const length = this.input.word();
     this.values(array, length);
     if (array.length < length) array.length = length;
+    if (this.deadElements > deadElements) buryMarked(array);
   }
 
   /** Assignment is quickest, but an inherited property of the same name could get in its way. */

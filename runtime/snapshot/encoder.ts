@@ -15,6 +15,7 @@ import { withoutLookedAt } from "../decks/looked-at.js";
 import { Die, Fact } from "../dice/die.js";
 import { base, type BaseObject } from "../heap/base.js";
 import { Cursor, positionInCollection, Walk } from "../heap/cursor.js";
+import { DEAD } from "../heap/dead.js";
 import { checkRegular, HOLE, type Image, readImage, sameImages, SURELY_DENSE } from "../heap/image.js";
 import { ARRAY, isPlainChain, type Kind, kindOf, kinds, ORDINARY, proxies } from "../heap/kinds.js";
 import { privatesOf } from "../heap/privates.js";
@@ -87,6 +88,11 @@ export class Encoder {
     const words = machine.joints ? savedJoints(this.variables) : [];
     for (let i = 0; i < words.length; i++) this.out.word(words[i]);
     this.out.word(0);
+  }
+
+  /** Whether the last state held an object, which must be outside the base heap. */
+  hasMet(object: object): boolean {
+    return this.numberOf(object) >= 0;
   }
 
   private heap(): void {
@@ -199,6 +205,7 @@ export class Encoder {
 
   private symbol(symbol: symbol): void {
     if (symbol === HOLE) return this.tag(Tag.Special, Special.Hole);
+    if (symbol === DEAD) return this.tag(Tag.Special, Special.Dead);
     if (this.writeReference(symbol)) return;
     const key = keyFor(symbol);
     if (key === undefined) this.tag(Tag.Other, Other.Symbol);

@@ -29,6 +29,7 @@ export const enum Special {
   Text,
   BigInt,
   RegisteredSymbol,
+  Dead,
 }
 
 /** Payloads of `Tag.Other`. Those from `FirstKind` on are an index into `kinds`. */
