@@ -47,7 +47,7 @@ export function loadProgram(options: ProgramOptions): SearchedProgram {
   keepBytecode();
   const rewards = new Rewards(options.rewards ?? []);
   const model = new ProgramModel(program, atoms, rewards, options.interrupted);
-  model.forgetDeadElements();
+  model.keepStatesSmall();
   return {
     model,
     aboutResult: atoms.aboutResult,

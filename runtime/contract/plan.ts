@@ -21,8 +21,8 @@ export interface Plan {
   readonly snapshots: boolean;
   /** At most this many modules load before the base heap is fixed. The others load as part of the search. */
   readonly baseModules: number;
-  /** How much of the large lists that are built before the first draw joins the base heap. By default, all. */
-  readonly world?: "whole" | "members" | "none";
+  /** How much of a large world that a run builds joins the base heap. By default, all. */
+  readonly world?: "members" | "none";
   /** Whether a saved state leaves out callers that have only a `return` left to do. */
   readonly dropTailCalls: boolean;
   /** Set once the program has called `step()` in a way that its source did not show. */

@@ -80,8 +80,8 @@ export class DeadElements {
 
   /** Whether the plan allows any to be forgotten. */
   static get areAllowed(): boolean {
-    const { snapshots, rareEvents, predicatesSplit, wrongGuesses = 0 } = machine.plan;
-    return snapshots && rareEvents !== "explored" && !predicatesSplit && wrongGuesses < TRIALS.length;
+    const { snapshots, predicatesSplit, wrongGuesses = 0 } = machine.plan;
+    return snapshots && !predicatesSplit && wrongGuesses < TRIALS.length;
   }
 
   constructor(decoder: Decoder) {

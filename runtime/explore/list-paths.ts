@@ -4,7 +4,7 @@
  */
 import { base, touch } from "../heap/base.js";
 import { Cursor } from "../heap/cursor.js";
-import { kindOf, ORDINARY, proxies } from "../heap/kinds.js";
+import { kindOf, meetsProxy, ORDINARY, proxies } from "../heap/kinds.js";
 import { isLazy } from "../lazy/draw.js";
 import { Cell, frameSizes, sites } from "../machine/code.js";
 import { stack } from "../machine/frames.js";
@@ -52,18 +52,20 @@ export function writableListAt({ root, keys }: ListPath): unknown[] | undefined 
   return base.byValue.get(value)?.trusted === false ? undefined : value;
 }
 
-function frameRoots(): number[] {
-  const roots: number[] = [];
-  for (let at = 0; at < stack.waitingEnd; at += frameSizes[stack.waiting[at] as number]) {
-    const site = stack.waiting[at] as number;
-    const isProgram = sites[site].span !== undefined && placeOfSite(site).length > 0;
+/** The values in the frames that the program itself can hold, by their positions. */
+export function heldByFrames(): Map<number, unknown> {
+  const held = new Map<number, unknown>();
+  const end = stack.savedEnd + stack.waitingEnd - stack.waitingStart;
+  for (let at = 0; at < end; at += frameSizes[rootValue(at) as number]) {
+    const site = rootValue(at) as number;
+    const variables = sites[site].span && placeOfSite(site).length > 0 ? frameVariables(site) : undefined;
     for (let slot = 1; slot < frameSizes[site]; slot++) {
-      const value = stack.waiting[at + slot];
-      const isHeld = isProgram && (frameVariables(site)[slot - 1] || value instanceof Cell || value instanceof Cursor);
-      if (isHeld || isTwin(sites[site])) roots.push(at + slot);
+      const value = rootValue(at + slot);
+      const isHolder = isObject(value) && !meetsProxy(value) && (value instanceof Cell || value instanceof Cursor);
+      if (variables ? variables[slot - 1] || isHolder : isTwin(sites[site])) held.set(at + slot, value);
     }
   }
-  return roots;
+  return held;
 }
 
 const moduleRoots = (): Cell[] =>
@@ -83,7 +85,7 @@ export function findLists(leastLength: number): [ListPath, unknown[]][] {
   const visit = (value: unknown, path: ListPath): void => {
     if (typeof value === "object" && value && !found.has(value) && found.size < MOST_OBJECTS) found.set(value, path);
   };
-  for (const root of [...frameRoots(), ...moduleRoots()]) visit(rootValue(root), { root, keys: [] });
+  for (const root of [...heldByFrames().keys(), ...moduleRoots()]) visit(rootValue(root), { root, keys: [] });
   for (const [object, { root, keys }] of found)
     for (const key of keys.length < MOST_KEYS ? keysOf(object) : [])
       visit(ownValue(object, key), { root, keys: [...keys, key] });

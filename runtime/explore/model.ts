@@ -67,11 +67,9 @@ export class ProgramModel implements Model {
   private readonly decoder: Decoder;
   private readonly encoder: Encoder;
   private readonly taskViews: TaskViews;
-  private readonly world = new World();
+  private world: World | undefined = undefined;
   private deadElements: DeadElements | undefined = undefined;
   private lastSample = NO_STATE;
-  /** Whether the open state is the first. */
-  private isAtStart = false;
 
   constructor(
     program: LoadedProgram,
@@ -92,8 +90,16 @@ export class ProgramModel implements Model {
     rewind();
   }
 
-  /** For a search that can do with two states for one situation, which a skewed search and a simulation cannot. */
-  forgetDeadElements(): void {
+  /**
+   * Lets states leave out dead elements and large worlds. One situation may then be two states, which would mislead a
+   * simulation, or a skewed search, which must know its first state again.
+   */
+  keepStatesSmall(): void {
+    if (machine.plan.rareEvents === "explored") return;
+    this.world = new World(this.states.writer, () => {
+      this.decoder.forgetObjects();
+      this.writeCheckpoint();
+    });
     if (DeadElements.areAllowed) this.deadElements = new DeadElements(this.decoder);
   }
 
@@ -149,7 +155,6 @@ export class ProgramModel implements Model {
     if (deadElements?.wantsSample()) this.offerNewest(deadElements);
     // A trace would lead to a state that has forgotten nothing.
     const isTraced = this.stored.open(state) && !deadElements?.isForgetting;
-    this.isAtStart = state === 0;
     this.unsplit.regainHope();
     try {
       if (!this.fillRow(row, isTraced ? traces.enter() : undefined)) return false;
@@ -291,11 +296,12 @@ export class ProgramModel implements Model {
     }
     const { stop, caughtUp, observed } = this.stepper;
     this.rewards.pay(row.rewards, position);
-    this.world.checkLists();
-    if (this.isAtStart && end === End.Suspended && !this.stepper.choice) this.world.share();
-    if (this.deadElements?.isForgetting && end === End.Suspended && this.mayForget(observed))
-      this.deadElements.forget();
+    this.world?.checkLists();
+    const forgets = this.deadElements?.isForgetting;
+    if (forgets && end === End.Suspended && this.mayForget(observed)) this.deadElements!.forget();
     const isSaved = end === End.Suspended && caughtUp && this.writeCheckpoint();
+    // A dead element must not get into the base heap.
+    if (isSaved && !forgets) this.world?.share(this.states.start, this.stored.reader.at - this.stored.start);
     let state = 0;
     if (isSaved && !(observed && this.atoms.readsState))
       this.states.enqueue(observed ? OBSERVED : 0, 0, row.targets, position);

@@ -50,6 +50,8 @@ export class BaseObject {
   touched = false;
   /** Whether it is the prelude's, which every program of this thread uses. */
   isShared = false;
+  /** Whether a run made it, and not a module as it loaded (explore/world.ts). Other runs then have their own. */
+  isOfRun = false;
 
   /** `owner` is the number of modules that had been committed when it was made, or `HOST`. */
   constructor(
@@ -95,6 +97,12 @@ class Base {
 }
 
 export const base = new Base();
+
+/** The entry of an object that is the same one in every run. */
+export function lastingEntryOf(value: unknown): BaseObject | undefined {
+  const entry = base.byValue.get(value);
+  return entry?.isOfRun ? undefined : entry;
+}
 
 function lose(entry: BaseObject): void {
   if (!base.lost || entry.owner < base.lost.owner) base.lost = entry;

@@ -5,7 +5,7 @@
  */
 import { isProxy } from "node:util/types";
 import { digest } from "../../instrument/digest.js";
-import { base, HOST } from "../heap/base.js";
+import { base, HOST, lastingEntryOf } from "../heap/base.js";
 import { ARRAY, CELL, kindOf, nativePrototypes, TYPED_ARRAY, weakEntries } from "../heap/kinds.js";
 import { privatesOf } from "../heap/privates.js";
 import { isDraw, isLazy } from "../lazy/draw.js";
@@ -39,7 +39,7 @@ export class Fingerprints {
   of(result: unknown): string {
     this.scanBase();
     this.runsWeakMaps = new Set();
-    if (typeof result === "function" && !base.byValue.has(result))
+    if (typeof result === "function" && !lastingEntryOf(result))
       doubt("a function that was made during the run, and is known only by its code and its variables");
     try {
       // A weak map that was made during the run may be found after the objects that are its keys.
@@ -58,8 +58,8 @@ export class Fingerprints {
 
   private scanBase(): void {
     for (; this.scanned < base.byId.length; this.scanned++) {
-      const { value, owner, isShared } = base.byId[this.scanned];
-      if (owner === HOST || isShared) continue;
+      const { value, owner, isShared, isOfRun } = base.byId[this.scanned];
+      if (owner === HOST || isShared || isOfRun) continue;
       if (weakEntries.has(value)) this.weakMaps.push(value);
       if (!isObject(value) || (!isProxy(value) && (Closure.is(value) || isCell(value) || isPrototype(value))))
         this.identities.set(value, this.identities.size);
@@ -74,7 +74,7 @@ export class Fingerprints {
       if (isHidden) doubt("a draw that nothing has looked at, out of sight");
       return isHidden && isDraw(value) ? keyOf(value) : "draw";
     }
-    const entry = base.byValue.get(value);
+    const entry = lastingEntryOf(value);
     if (this.identities.has(value) && !(entry!.touched && entry!.kind === CELL))
       return `#${this.identities.get(value)}`;
     if (typeof value === "symbol") {

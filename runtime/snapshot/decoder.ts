@@ -88,6 +88,11 @@ export class Decoder {
     }
   }
 
+  /** For when some of the objects that were decoded have joined the base heap. */
+  forgetObjects(): void {
+    this.count = 0;
+  }
+
   /** How an object was decoded, if it had this number. */
   bodyOf(object: object, number: number): Decoded | undefined {
     return number < this.count && this.met[number] === object ? this.bodies[number] : undefined;

@@ -33,9 +33,14 @@ export class States {
     return this.store.size;
   }
 
+  /** Where the state that is being written starts in the writer. */
+  get start(): number {
+    return this.queueEnd << 2;
+  }
+
   /** Drops whatever was written and neither added nor queued. */
   begin(): Writer {
-    this.writer.length = this.queueEnd << 2;
+    this.writer.length = this.start;
     return this.writer;
   }
 

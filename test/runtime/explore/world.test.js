@@ -1,5 +1,5 @@
 import test from "ava";
-import { check, evenly } from "../support/check.js";
+import { assertLikeNode, check, evenly } from "../support/check.js";
 
 const WORLD = `const world = Array.from({ length: 100 }, (_, id) => ({ id, tags: ["idle"], health: 1 }));
   const below = (n) => Math.floor(Math.random() * n);`;
@@ -35,13 +35,77 @@ for (const [title, [body, expected]] of Object.entries(CASES)) {
   });
 }
 
-test("a world that is only read adds no states", async (t) => {
+test("worlds of many shapes behave as in Node, though each run goes on changing them", (t) => {
+  const script = (body) => `"use strict";
+    const coin = () => Math.random() < 0.5;
+    const many = (make) => Array.from({ length: 80 }, (_, id) => make(id));
+    function main() { ${body} }`;
+  return assertLikeNode(t, {
+    "one that is built after a draw": script(`
+      const start = coin() ? 1 : 5, world = many((id) => ({ id, health: start }));
+      if (coin()) world[3].health++;
+      coin();
+      return [world[3].health, world[4].health];`),
+    "one that holds what an earlier state had": script(`
+      const game = { turn: 0 };
+      if (coin()) game.turn = 10;
+      const world = many((id) => ({ id, game }));
+      if (coin()) game.turn++;
+      if (coin()) world[1].game.turn += 2;
+      return [game.turn, world[2].game === game];`),
+    "two that are alike": script(`
+      const build = () => many((id) => ({ id, seen: false }));
+      const one = build();
+      coin();
+      const other = build();
+      if (coin()) other[0].seen = true;
+      coin();
+      return [one[0].seen, other[0].seen];`),
+    "one with closures and private members": script(`
+      class Door { #opened = 0; open = () => (this.#opened += step); constructor(house) { this.house = house; } }
+      class House { doors = many(() => new Door(this)); isLit = coin(); #late = coin(); isLate() { return this.#late; } }
+      const house = new House();
+      let step = coin() ? 1 : 2;
+      if (coin()) house.doors[7].open();
+      coin();
+      return [house.isLit, house.isLate(), house.doors[7].open()];`),
+    "one of generators": script(`
+      function* count() { for (let n = 0; ; ) yield n++; }
+      const world = many(count);
+      if (coin()) world[2].next();
+      if (coin()) world[2].next();
+      return world[2].next().value;`),
+    "one of numbers": script(`
+      const rows = many(() => new Array(20).fill(0)), table = new Int32Array(400);
+      if (coin()) rows[1][2] = 1;
+      if (coin()) table[9] = rows[1][2] + 1;
+      coin();
+      return [rows[1][2], rows[2][2], table[9]];`),
+  });
+});
+
+test("a function of a shared world is one result, whichever copy it comes from", async (t) => {
+  const { outcomes } = await check({
+    "main.mjs": `export default () => {
+      const pad = Math.random() < 0.5 ? "a" : "b";
+      const world = Array.from({ length: 80 }, (_, id) => ({ id, pad, act: () => 1 }));
+      Math.random();
+      return { act: world[0].act };
+    };`,
+  });
+  t.is(outcomes.length, 1);
+});
+
+test("a world that is only read adds no states, even if each round builds it anew", async (t) => {
   const walk = (size) =>
     check({
       "main.mjs": `export default () => {
-        const world = Array.from({ length: ${size} }, (_, id) => ({ id }));
         let at = 2;
-        while (at > 0 && at < 5) at += Math.random() < 0.5 ? world[1].id : -1;
+        while (at > 0 && at < 5) {
+          Math.random();
+          const world = Array.from({ length: ${size} }, (_, id) => ({ id }));
+          at += Math.random() < 0.5 ? world[1].id : -1;
+        }
         return at;
       };`,
     });
