@@ -1,4 +1,4 @@
-// The chances that the benchmark's programs return true, worked out without the checker.
+// The answers of the benchmark's programs, worked out without the checker. Most are the chance of returning true.
 
 const choose = (n, k) => (k === 0 ? 1 : (choose(n - 1, k - 1) * n) / k);
 const binomial = (n, p) => Array.from({ length: n + 1 }, (_, k) => choose(n, k) * p ** k * (1 - p) ** (n - k));
@@ -30,4 +30,21 @@ export function nand(wires, stages) {
     chances = next;
   }
   return sum(chances.filter((_, high) => high / wires < 0.1));
+}
+
+/** The mean length of samples/backoff.ts over a million plain runs, which is good to about 0.005. */
+export function slotsOfBackoff(hosts, widestWindow, retries) {
+  const runs = 1e6;
+  let slots = 0;
+  for (let run = 0; run < runs; run++) {
+    const states = Array.from({ length: hosts }, () => ({ sendsAt: 0, collisions: 0 }));
+    for (let slot = 0; ; slot++) {
+      slots++;
+      const sending = states.filter(({ sendsAt }) => sendsAt === slot);
+      if (sending.length === 1 || sending.some(({ collisions }) => collisions === retries)) break;
+      for (const host of sending)
+        host.sendsAt += 1 + Math.floor(Math.random() * Math.min(2 ** ++host.collisions, widestWindow));
+    }
+  }
+  return slots / runs;
 }

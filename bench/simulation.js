@@ -5,14 +5,15 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import ts from "typescript";
+import { slotsOfBackoff } from "./answers.js";
 import { MACHINE, measure, ROOT, scratch } from "./measure.js";
 
 const SCALE = Number(process.argv[2] ?? 1);
 assert.ok(SCALE > 0, "the scale must be a number above 0");
 const SORTS = Math.ceil(500_000 * SCALE);
 
-function simulate([file, args, formula, value], runs, workers) {
-  const flags = { args, prob: formula, runs, workers, seed: 1, confidence: 0.9999 };
+function simulate([file, args, property, value], runs, workers) {
+  const flags = { args, ...property, runs, workers, seed: 1, confidence: 0.9999 };
   const measured = measure([
     "dist/cli/main.js",
     "simulate",
@@ -42,12 +43,18 @@ function plainLoop(runs) {
   return measured;
 }
 
-const SORT = ["samples/sort.ts", "[200]", "F sorted", 1];
-const DINNER = ["samples/cryptographers.ts", "[6,2]", "F firstSaysDiffer", 1 / 2];
+/** Nearly every run of these succeeds, so the mean number of slots is the better check. */
+const backoff = (...size) => ["samples/backoff.ts", `[${size}]`, { mean: "slots" }, slotsOfBackoff(...size)];
+
+const SORT = ["samples/sort.ts", "[200]", { prob: "F sorted" }, 1];
+const DINNER = ["samples/cryptographers.ts", "[6,2]", { prob: "F firstSaysDiffer" }, 1 / 2];
 const CHOICES = {
   "Six cryptographers": DINNER,
-  "CSMA/CD": ["samples/csma.ts", "[4,2]", "F {result}", 1 - 1 / 2 / 4 / 4],
-  "Backoff of two hosts": ["samples/backoff.ts", "[2,16,4]", "F {result}", 1 - 1 / 2 / 4 / 8 / 16],
+  "CSMA/CD": ["samples/csma.ts", "[4,2]", { prob: "F {result}" }, 1 - 1 / 2 / 4 / 4],
+  "Backoff of 3 hosts": ["samples/backoff.ts", "[3,4,3]", { prob: "F {result}" }, 0.9166259765625],
+  "Backoff of 4 hosts": backoff(4, 8, 7),
+  "Backoff of 5 hosts": backoff(5, 16, 15),
+  "Backoff of 6 hosts": backoff(6, 16, 15),
 };
 
 const seconds = (measured) => `${measured.seconds.toFixed(1)} s`;

@@ -40,7 +40,16 @@ export async function retries() {
 export const costly = () => reward("tries", choose(2));
 export function endless() { for (;;) count = flip() ? 1 : 0; }
 export const uniform = () => Math.random();
-export const faulty = () => rare();`,
+export const faulty = () => rare();
+export function tossInAnyOrder() {
+  const heads = [false, false, false];
+  for (let left = [0, 1, 2]; left.length > 0; ) {
+    const next = choose(left);
+    left = left.filter((i) => i !== next);
+    heads[next] = flip();
+  }
+  return heads.includes(true);
+}`,
 });
 const SURE = { seed: 1, workers: 1, confidence: 0.9999, runs: 1500 };
 const estimate = (entry, options) => simulate(join(cwd, "cases.js"), { ...SURE, entry, ...options });
@@ -58,17 +67,22 @@ test.serial("the cryptographers need confluence, and give nothing away", async (
   t.like(simulation.reduction, { confluence: 3 * SURE.runs, por: 0, lookahead: 3 });
 });
 
+test.serial("draws in any order need partial order reduction, and one seed gives one report", async (t) => {
+  const toss = (options) => estimate("tossInAnyOrder", { prob: "F {result}", ...options });
+  const one = await toss();
+  assertEncloses(t, one.properties[0].value, 1 - 1 / 8, 0.08);
+  t.deepEqual(untimed(await toss({ workers: 3 })), untimed(one));
+  await t.throwsAsync(toss({ reduction: "confluence" }), { message: /cases\.js:\d+.*may change the answer/ });
+});
+
 test.serial(
-  "backoff needs partial order reduction, and one seed gives one report on any number of workers",
+  "backoff has the value of QVBS, and is simulated at the largest size of Hartmanns and Timmer",
   async (t) => {
-    const options = { args: [2, 4, 2], prob: "F {result}" };
-    const [one, three] = [await sample("backoff.ts", options), await sample("backoff.ts", { ...options, workers: 3 })];
-    // Two hosts fail only by drawing the same wait of 2, and then of 4.
-    assertEncloses(t, one.properties[0].value, 1 - 1 / 2 / 4, 0.08);
-    t.deepEqual(untimed(three), untimed(one));
-    await t.throwsAsync(sample("backoff.ts", { ...options, reduction: "confluence" }), {
-      message: /backoff\.ts:\d+.*may change the answer/,
-    });
+    const small = await sample("backoff.ts", { args: [3, 4, 3], prob: "F {result}" });
+    assertEncloses(t, small.properties[0].value, 0.9166259765625, 0.06);
+    const large = await sample("backoff.ts", { args: [6, 16, 15], prob: "F {result}", runs: 50 });
+    // Their confluence check holds as many states.
+    t.like(large.simulation, { cutOff: 0, reduction: { por: 0, statesHeld: 63 } });
   },
 );
 
