@@ -16,6 +16,7 @@ const WORKLOADS = [
   ...[5, 50, 100].map((count) => senders(count)),
   senders(50, "--solver", "jacobi"),
   stack(12, ["--steady", "congested"], congestionOfStack(12)),
+  stack(40, ["--steady", "congested"], congestionOfStack(40)),
   stack(40, ["--invariant", "exactlyOnce"], 1),
 ];
 

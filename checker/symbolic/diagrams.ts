@@ -75,6 +75,8 @@ export class Diagrams extends Nodes {
     const level = Math.min(top, this.level(cube));
     const isBound = level === this.level(cube);
     const rest = isBound ? this.high(cube) : cube;
+    if (isBound && join === Operation.Plus && rest === ONE && this.isPairAt(g, level))
+      return this.cacheResult(key, f, g, this.weightedSum(g, this.lowAt(f, level), this.highAt(f, level)));
     const low = this.abstract(join, this.lowAt(f, level), this.lowAt(g, level), rest);
     if (isBound && join === Operation.Or && low === ONE) return this.cacheResult(key, f, g, ONE);
     const high = level < top ? low : this.abstract(join, this.highAt(f, level), this.highAt(g, level), rest);
@@ -131,6 +133,27 @@ export class Diagrams extends Nodes {
 
   highAt(f: Diagram, level: number): Diagram {
     return this.level(f) === level ? this.high(f) : f;
+  }
+
+  /** Whether a diagram tests only this bit, and is 0 for neither answer. */
+  private isPairAt(f: Diagram, level: number): boolean {
+    if (this.level(f) !== level) return false;
+    const [low, high] = [this.low(f), this.high(f)];
+    return low !== ZERO && high !== ZERO && this.level(low) === LEAF && this.level(high) === LEAF;
+  }
+
+  /** `f` times the low leaf of `weights`, plus `g` times the high one. One pass saves building the two products. */
+  private weightedSum(weights: Diagram, f: Diagram, g: Diagram): Diagram {
+    const top = Math.min(this.level(f), this.level(g));
+    if (top === LEAF)
+      return this.constant(
+        this.value(this.low(weights)) * this.value(f) + this.value(this.high(weights)) * this.value(g),
+      );
+    const known = this.cached(4 * weights + 3, f, g);
+    if (known !== MISSING) return known;
+    const low = this.weightedSum(weights, this.lowAt(f, top), this.lowAt(g, top));
+    const high = this.weightedSum(weights, this.highAt(f, top), this.highAt(g, top));
+    return this.cacheResult(4 * weights + 3, f, g, this.node(top, low, high));
   }
 
   private newOperation(): number {

@@ -99,7 +99,7 @@ export class Relation {
     this.backward = this.schedule(sets.pieces.toReversed(), [...nextLevels, ...sets.shared]);
     if (!weighs) return;
     const weights = partition(Operation.Plus, ({ weight }) => weight, WEIGHT_PIECE_NODES);
-    this.weighing = this.schedule(weights.pieces.toReversed(), [...nextLevels, ...weights.shared]);
+    this.weighing = this.schedule(this.commonFirst(weights.pieces.toReversed()), [...nextLevels, ...weights.shared]);
     // Along any one term of the sum: each weight, its product, an addition for each bit, and a product for each piece.
     this.roundings =
       draws.length * (INPUT_ROUNDINGS + 1) +
@@ -138,6 +138,18 @@ export class Relation {
       (set, { piece, cube }) => diagrams.collect(mark, [diagrams.abstract(Operation.Or, set, piece, cube)])[0],
       start,
     );
+  }
+
+  /**
+   * Moves to the front the pieces that read only bits which most pieces read. They bring in no bit that would not come
+   * soon anyway, and each next bit that they remove can halve the diagrams of all later stages.
+   */
+  private commonFirst(pieces: Diagram[]): Diagram[] {
+    const reads = pieces.map((piece) => [...supportOf(this.diagrams, piece)].filter((level) => level % 2 === 0));
+    const readers = new Map<number, number>();
+    for (const level of reads.flat()) readers.set(level, (readers.get(level) ?? 0) + 1);
+    const isCommon = reads.map((levels) => levels.every((level) => readers.get(level)! > pieces.length / 2));
+    return [...pieces.filter((_, i) => isCommon[i]), ...pieces.filter((_, i) => !isCommon[i])];
   }
 
   /** Pairs each piece with the bits of `bound` that no later piece has. A bit that no piece has goes with the first. */

@@ -59,6 +59,21 @@ test("each operation gives the one diagram of its truth table", (t) => {
   );
 });
 
+test("a sum over one bit weighs its two cases", (t) => {
+  const diagrams = new Diagrams(new Budget());
+  const weights = fc.constantFrom(0, 0.25, 1, 3);
+  fc.assert(
+    fc.property(functions, fc.nat(LEVELS.length - 1), weights, weights, (x, bit, low, high) => {
+      const g = diagrams.node(LEVELS[bit], diagrams.constant(low), diagrams.constant(high));
+      t.deepEqual(
+        tableOf(diagrams, diagrams.abstract(Operation.Plus, build(diagrams, x), g, diagrams.cube([LEVELS[bit]]))),
+        ROWS.map((row) => low * x[row & ~(1 << bit)] + high * x[row | (1 << bit)]),
+      );
+    }),
+    SEEDED,
+  );
+});
+
 test("a collection keeps its roots and all older diagrams, and nothing else", (t) => {
   fc.assert(
     fc.property(functions, functions, functions, (x, y, garbage) => {
