@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
+import { classesOfLock } from "../test/samples/lock.js";
 import * as answers from "./answers.js";
 import { collections } from "./collections.js";
 import { estimates } from "./estimates.js";
@@ -133,33 +134,25 @@ function webppl() {
   });
 }
 
-/** The lock protocol through class C3. It has no baseline, but a goal of a minute and 1 GB. */
+/** The lock protocol through class C3. It has no baseline, but a goal of a minute for ten parties. */
 function lock() {
-  const flags = [
-    "samples/lock.ts",
-    "--invariant",
-    "exclusive",
-    "--invariant",
-    "agreed",
-    "--rare",
-    "1e-4",
-    "--max-level",
-    "3",
-    "--json",
-  ];
-  const run = (parties) => measure(["dist/cli/main.js", "run", ...flags, "--args", `[${parties}]`], 3);
-  run(6);
-  const runs = Array.from({ length: RUNS }, () => run(7));
-  const { stoppedBy, skewed } = runs[0].printed;
-  assert.equal(stoppedBy, "level");
-  const bounds = { bound: skewed.bound.toExponential(6), "path bound": skewed.pathBound.toExponential(6) };
-  console.table({
-    "lock of 7, through C3": {
+  const flags = "--invariant exclusive --invariant agreed --rare 1e-4 --max-level 3 --max-memory 8G --json".split(" ");
+  const run = (parties) => measure(["dist/cli/main.js", "run", "samples/lock.ts", ...flags, `--args=[${parties}]`], 3);
+  const rowOf = (parties, count) => {
+    const runs = Array.from({ length: count }, () => run(parties));
+    const { stoppedBy, skewed } = runs[0].printed;
+    const { classes, bound } = classesOfLock(parties, 3, 1e-4);
+    assert.deepEqual([stoppedBy, skewed.classes], ["level", classes]);
+    assertEncloses({ lower: bound, upper: skewed.bound }, bound, `the bound for ${parties} parties`);
+    return {
       ...figuresOf(runs),
-      observed: skewed.classes.reduce((sum, size) => sum + size),
-      ...bounds,
-    },
-  });
+      observed: classes.reduce((sum, size) => sum + size),
+      bound: skewed.bound.toExponential(6),
+      "path bound": skewed.pathBound.toExponential(6),
+    };
+  };
+  run(6);
+  console.table({ "lock of 7, through C3": rowOf(7, RUNS), "lock of 10, through C3": rowOf(10, 1) });
 }
 
 const PARTS = { speed, "start-up": startUp, scale, webppl, lock, progress, estimates, collections };

@@ -7,8 +7,10 @@ import type { Graph } from "../graph/graph.js";
 import { type Model, type Path, START } from "../model.js";
 import { type Exploration, GraphAnalysis } from "../search/analysis.js";
 import type { Analysis, SearchOptions } from "../search/types.js";
+import { Attractors } from "../solve/attractor.js";
 import { Effort, ifBudgetAllows } from "../solve/effort.js";
-import { everywhere } from "../solve/interval.js";
+import { ANY_CHANCE, everywhere } from "../solve/interval.js";
+import { NO_COVERAGE } from "../solve/progress.js";
 import { chanceOfAnyFault, collapseEnvelope, envelopeOf } from "./envelope.js";
 import { type Levels, USUAL } from "./levels.js";
 import { LinearProgram, lpLines } from "./linear-program.js";
@@ -30,6 +32,19 @@ export interface SkewedExploration extends Exploration {
   readonly found: Found | undefined;
 }
 
+const UNKNOWN = everywhere(ANY_CHANCE);
+
+/** If no scheduler can rule out reaching an unexplored state, from any state, then it is reached almost surely. */
+function isSureToLeave(graph: Graph): boolean {
+  const mayLeave = new Uint8Array(graph.size);
+  for (let state = 0; state < graph.size; state++) {
+    if (graph.isAbsorbing(state)) return false;
+    if (graph.isUnexplored(state)) mayLeave[state] = 1;
+  }
+  new Attractors(graph).attract(mayLeave, "every");
+  return !mayLeave.includes(0);
+}
+
 export class SkewedAnalysis implements Analysis {
   readonly complete: boolean;
   readonly stoppedBy: StopReason | null;
@@ -40,11 +55,15 @@ export class SkewedAnalysis implements Analysis {
   readonly unexplored: number;
   readonly hasRareEvents: boolean;
   readonly violation: Violation | undefined;
-  /** Present if there are rare events. */
-  readonly envelopeGraph: Graph | undefined;
   private readonly options: SearchOptions;
   private readonly effort: Effort;
-  private readonly envelope: Analysis;
+  /**
+   * Whether every run leaves the explored states in the end, as in most protocols that go on for ever. Nothing can then
+   * be said of how runs end, and that much is known without solving the envelope.
+   */
+  private readonly isSureToLeave: boolean;
+  private cachedEnvelopeGraph: Graph | undefined;
+  private cachedEnvelope: Analysis | undefined;
   private cachedAtLimit: Analysis | undefined;
   private cachedRounds: Rounds | undefined;
   private cachedFaultChance: number | undefined;
@@ -65,10 +84,16 @@ export class SkewedAnalysis implements Analysis {
     this.nondeterministic = graph.nondeterministic;
     this.hasRareEvents = levels.hasRareEvents;
     this.violation = found && { ...found, probability: this.chanceOf(found.path) };
-    this.envelopeGraph = this.hasRareEvents ? envelopeOf(graph, levels) : undefined;
-    this.envelope = this.envelopeGraph ? this.analyseEnvelope(this.envelopeGraph) : this.atLimit();
-    this.progress = this.envelope.progress;
-    this.unexplored = this.envelope.unexplored;
+    this.isSureToLeave = !this.complete && (ifBudgetAllows(() => isSureToLeave(graph)) ?? false);
+    const { progress, unexplored } = this.isSureToLeave ? NO_COVERAGE : this.envelope;
+    this.progress = progress;
+    this.unexplored = unexplored;
+  }
+
+  /** Present if there are rare events. */
+  get envelopeGraph(): Graph | undefined {
+    const { graph, levels } = this.exploration;
+    return this.hasRareEvents ? (this.cachedEnvelopeGraph ??= envelopeOf(graph, levels)) : undefined;
   }
 
   get solveStoppedBy(): StopReason | null {
@@ -80,7 +105,7 @@ export class SkewedAnalysis implements Analysis {
   }
 
   get adapter(): string | undefined {
-    return this.envelope.adapter ?? this.cachedAtLimit?.adapter;
+    return this.cachedEnvelope?.adapter ?? this.cachedAtLimit?.adapter;
   }
 
   /** The graph cut open at its initial states, from which the bounds per round come. */
@@ -93,14 +118,16 @@ export class SkewedAnalysis implements Analysis {
   }
 
   outcomes(): Interval[] {
-    return this.envelope.outcomes();
+    return this.exploration.outcomeCount === 0 ? [] : this.envelope.outcomes();
   }
 
   reach(set: StatePredicate): Extremes {
+    if (this.leavesWithoutMeeting(set)) return UNKNOWN;
     return this.chance((analysis) => analysis.reach(this.within(set)));
   }
 
   avoid(set: StatePredicate): Extremes {
+    if (this.leavesWithoutMeeting(set)) return UNKNOWN;
     return this.chance((analysis) => analysis.avoid(this.within(set)));
   }
 
@@ -125,7 +152,7 @@ export class SkewedAnalysis implements Analysis {
   }
 
   neverEnds(): Extremes {
-    return this.amount(this.envelope.neverEnds());
+    return this.isSureToLeave ? UNKNOWN : this.amount(this.envelope.neverEnds());
   }
 
   totalReward(index: number): Extremes {
@@ -143,6 +170,17 @@ export class SkewedAnalysis implements Analysis {
   /** No run takes fewer transitions in the envelope. */
   outlasts(transitions: number, negligible: number): number {
     return this.envelope.outlasts(transitions, negligible);
+  }
+
+  private get envelope(): Analysis {
+    const graph = this.envelopeGraph;
+    return (this.cachedEnvelope ??= graph ? this.analyseEnvelope(graph) : this.atLimit());
+  }
+
+  private leavesWithoutMeeting(set: StatePredicate): boolean {
+    if (!this.isSureToLeave) return false;
+    for (let state = 0; state < this.states; state++) if (set(state)) return false;
+    return true;
   }
 
   private analyseEnvelope(graph: Graph): Analysis {

@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { rare } from "../../../dist/api/index.js";
+import { classesOfLock } from "../../samples/lock.js";
 import { assertRefused, folderWith, reportOf, tsjpf } from "../../support/cli.js";
 
 const PROGRAM = `import { choose, flip, randomInt, rare, reward, step } from "tsjpf";
@@ -109,6 +110,9 @@ test.serial("the linear program is solved and written, and the text says what it
 test.serial("the lock protocol holds, and its faulty variant needs two losses to break", async (t) => {
   const lock = "run samples/lock.ts --args [4] --invariant exclusive --invariant agreed";
   t.like(await reportOf(t, 0, lock), { complete: true });
+  const [{ skewed }, { classes, bound }] = [await reportOf(t, 3, `${lock} --max-level 1`), classesOfLock(4, 1, 1e-4)];
+  t.deepEqual(skewed.classes, classes);
+  t.true(skewed.bound >= bound && skewed.bound <= bound * (1 + 1e-9));
   t.like(await reportOf(t, 3, `${lock} --entry faulty --max-level 1`), { stoppedBy: "level" });
   const [{ level, steps }] = (await reportOf(t, 1, `${lock} --entry faulty`)).violations;
   t.deepEqual([level, steps.filter(({ text }) => text === "rare() is true").length], [2, 2]);

@@ -214,3 +214,21 @@ test("a run that waits for a fault still ends", (t) => {
   assertTight(t, analysis.outcomes()[0], 0.25);
   t.deepEqual(analysis.neverEnds().value, { lower: 0, upper: 0 });
 });
+
+test("nothing is known of how runs end if all leave the explored states, but is if a scheduler can stay", (t) => {
+  const table = { risk: draw([1 - 1 / 64, "start"], [1 / 64, "beyond"]) };
+  const [leaves, mayStay] = [
+    ["risk", "risk"],
+    ["risk", "start"],
+  ].map((options) =>
+    searchSkewed(tableModel({ start: choice(options), ...table, beyond: returns(true) }), { rare: RARE, maxLevel: 0 }),
+  );
+  t.like(leaves, { progress: 0, unexplored: 1 });
+  t.deepEqual(
+    [leaves.neverEnds().max, mayStay.neverEnds().max],
+    [
+      { lower: 0, upper: 1 },
+      { lower: 1, upper: 1 },
+    ],
+  );
+});
