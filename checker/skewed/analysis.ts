@@ -34,15 +34,15 @@ export interface SkewedExploration extends Exploration {
 
 const UNKNOWN = everywhere(ANY_CHANCE);
 
-/** If no scheduler can rule out reaching an unexplored state, from any state, then it is reached almost surely. */
-function isSureToLeave(graph: Graph): boolean {
-  const mayLeave = new Uint8Array(graph.size);
+/** Whether every state has a path to an unexplored one. A scheduler that keeps to such paths leaves almost surely. */
+function canAlwaysLeave(graph: Graph): boolean {
+  const canLeave = new Uint8Array(graph.size);
   for (let state = 0; state < graph.size; state++) {
     if (graph.isAbsorbing(state)) return false;
-    if (graph.isUnexplored(state)) mayLeave[state] = 1;
+    if (graph.isUnexplored(state)) canLeave[state] = 1;
   }
-  new Attractors(graph).attract(mayLeave, "every");
-  return !mayLeave.includes(0);
+  new Attractors(graph).attract(canLeave, "some");
+  return !canLeave.includes(0);
 }
 
 export class SkewedAnalysis implements Analysis {
@@ -58,10 +58,10 @@ export class SkewedAnalysis implements Analysis {
   private readonly options: SearchOptions;
   private readonly effort: Effort;
   /**
-   * Whether every run leaves the explored states in the end, as in most protocols that go on for ever. Nothing can then
-   * be said of how runs end, and that much is known without solving the envelope.
+   * Whether faults can take every run out of the explored states, as in most protocols that go on for ever. Nothing is
+   * then known of how runs end, and the envelope need not be solved to say so.
    */
-  private readonly isSureToLeave: boolean;
+  private readonly allRunsMayLeave: boolean;
   private cachedEnvelopeGraph: Graph | undefined;
   private cachedEnvelope: Analysis | undefined;
   private cachedAtLimit: Analysis | undefined;
@@ -84,8 +84,8 @@ export class SkewedAnalysis implements Analysis {
     this.nondeterministic = graph.nondeterministic;
     this.hasRareEvents = levels.hasRareEvents;
     this.violation = found && { ...found, probability: this.chanceOf(found.path) };
-    this.isSureToLeave = !this.complete && (ifBudgetAllows(() => isSureToLeave(graph)) ?? false);
-    const { progress, unexplored } = this.isSureToLeave ? NO_COVERAGE : this.envelope;
+    this.allRunsMayLeave = this.hasRareEvents && !this.complete && ifBudgetAllows(() => canAlwaysLeave(graph)) === true;
+    const { progress, unexplored } = this.allRunsMayLeave ? NO_COVERAGE : this.envelope;
     this.progress = progress;
     this.unexplored = unexplored;
   }
@@ -152,7 +152,7 @@ export class SkewedAnalysis implements Analysis {
   }
 
   neverEnds(): Extremes {
-    return this.isSureToLeave ? UNKNOWN : this.amount(this.envelope.neverEnds());
+    return this.allRunsMayLeave ? UNKNOWN : this.amount(this.envelope.neverEnds());
   }
 
   totalReward(index: number): Extremes {
@@ -178,7 +178,7 @@ export class SkewedAnalysis implements Analysis {
   }
 
   private leavesWithoutMeeting(set: StatePredicate): boolean {
-    if (!this.isSureToLeave) return false;
+    if (!this.allRunsMayLeave) return false;
     for (let state = 0; state < this.states; state++) if (set(state)) return false;
     return true;
   }

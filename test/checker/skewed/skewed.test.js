@@ -215,20 +215,19 @@ test("a run that waits for a fault still ends", (t) => {
   t.deepEqual(analysis.neverEnds().value, { lower: 0, upper: 0 });
 });
 
-test("nothing is known of how runs end if all leave the explored states, but is if a scheduler can stay", (t) => {
-  const table = { risk: draw([1 - 1 / 64, "start"], [1 / 64, "beyond"]) };
-  const [leaves, mayStay] = [
-    ["risk", "risk"],
-    ["risk", "start"],
-  ].map((options) =>
-    searchSkewed(tableModel({ start: choice(options), ...table, beyond: returns(true) }), { rare: RARE, maxLevel: 0 }),
-  );
-  t.like(leaves, { progress: 0, unexplored: 1 });
-  t.deepEqual(
-    [leaves.neverEnds().max, mayStay.neverEnds().max],
-    [
-      { lower: 0, upper: 1 },
-      { lower: 1, upper: 1 },
-    ],
-  );
+test("progress is 0 if faults can take every run out of the explored states, and only then", (t) => {
+  const after = (safe) =>
+    searchSkewed(
+      tableModel({
+        start: hidden(draw([0.25, "safe"], [0.75, "risky"])),
+        safe: draw([1, safe]),
+        risky: rarely(1, "risky", "beyond"),
+        beyond: returns(true),
+      }),
+      { rare: RARE, maxLevel: 0 },
+    );
+  const [leaves, stays] = [after("risky"), after("safe")];
+  t.deepEqual([leaves.progress, leaves.neverEnds().value], [0, { lower: 0, upper: 1 }]);
+  assertTight(t, { lower: stays.progress, upper: 0.25 }, 0.25);
+  assertTight(t, { lower: stays.neverEnds().value.lower, upper: 0.25 }, 0.25);
 });
