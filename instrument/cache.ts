@@ -39,7 +39,7 @@ export function cacheKey({ text, ...options }: CompileRequest): string {
   return keyOf("module", transformDigest(), LAYOUT, JSON.stringify(options), text);
 }
 
-/** An entry is a digest of its key and body, then the body. Those of the build are trusted as the rest of it is. */
+/** An entry is a digest of its key and body, then the body. Those that ship with the package are not verified. */
 export function readEntry(key: string): Buffer | undefined {
   return readOwn(key) ?? readIfThere(() => shipped(key))?.bytes.subarray(DIGEST_LENGTH);
 }

@@ -34,8 +34,7 @@ export class AttachmentsCollector {
 
   finish(program: Program, { atoms, rewards }: Queries, results: readonly string[], analysis: Analysis): Attachments {
     if (!this.graph) throw new Error("internal error: the search did not show its graph");
-    // A rare event has no probability to show or export, so a skewed search's envelope graph, where it is a choice, is
-    // used.
+    // A rare event has no probability to show or export. In the envelope it is a choice.
     const envelope = analysis instanceof SkewedAnalysis ? analysis.envelopeGraph : undefined;
     const explored = { graph: envelope ?? this.graph, model: program.model, atoms, rewards, results };
     return {

@@ -5,7 +5,7 @@ import { LinearProgram } from "../../checker/skewed/linear-program.js";
 import { SimplexError, solveBySimplex } from "../../checker/skewed/simplex.js";
 import type { Plan } from "../../runtime/contract/plan.js";
 import type { Skewed } from "../report/report.js";
-import { DEFAULT_RARE, HIGHEST_MAX_LEVEL, type RunOptions } from "../request/options.js";
+import { DEFAULT_RARE, type RunOptions } from "../request/options.js";
 import { Refusal } from "../request/refusal.js";
 
 type Settings = Pick<RunOptions, "search" | "rare" | "maxLevel" | "solver" | "attachments">;
@@ -15,14 +15,6 @@ type Settings = Pick<RunOptions, "search" | "rare" | "maxLevel" | "solver" | "at
  * skewed, so an entry that shares a module with rare events but meets none keeps the usual search.
  */
 export function rareEventsUnder({ search, rare, maxLevel, solver, attachments }: Settings): Plan["rareEvents"] {
-  if (rare !== undefined && !(rare > 0 && rare < 1))
-    throw new Refusal(`--rare must be above 0 and below 1, not ${rare}`, "For example: --rare 1e-4");
-  if (maxLevel !== undefined && !(Number.isInteger(maxLevel) && maxLevel >= 0 && maxLevel <= HIGHEST_MAX_LEVEL)) {
-    throw new Refusal(
-      `--max-level must be a whole number from 0 to ${HIGHEST_MAX_LEVEL}, not ${maxLevel}`,
-      "For example: --max-level 3",
-    );
-  }
   const flag = [
     rare !== undefined && "--rare",
     maxLevel !== undefined && "--max-level",

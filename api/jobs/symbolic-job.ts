@@ -17,7 +17,7 @@ import { toToken } from "../../runtime/contract/trail.js";
 import { classOptionsOf, hasJsx, isTypeScript, jsxOptionsOf, resolve } from "../../runtime/modules/resolve.js";
 import type { Property, Report } from "../report/report.js";
 import { MEMORY_RESERVE, type RunOptions } from "../request/options.js";
-import { blaming, Queries, type Query } from "../request/queries.js";
+import { blaming, Queries, type Query, thresholdOf } from "../request/queries.js";
 import { Refusal } from "../request/refusal.js";
 import type { News, WorkerData } from "../threads/protocol.js";
 import { rule, type Ruling, type Standing, standingIn, WIDEST_TIE } from "../verdict/thresholds.js";
@@ -32,7 +32,7 @@ export interface Witness {
 
 export interface Findings extends Pick<Report, "complete" | "stoppedBy" | "properties"> {
   readonly witnesses: readonly Witness[];
-  /** A replay with fewer properties might choose another. */
+  /** The export that was called. A replay must be told, since with fewer properties it might pick another. */
   readonly entry: string | undefined;
   readonly states: number;
   readonly nodes: number;
@@ -145,7 +145,7 @@ export class SymbolicJob {
       query.question,
       query.kind === "steady",
     );
-    const threshold = query.kind === "ltl" ? ({ comparison: ">=", value: 1 } as const) : query.threshold;
+    const threshold = thresholdOf(query);
     const isSolved = this.withinBudget(() => {
       blaming(query, () => answer.solve(threshold?.value !== 1));
       return true;
@@ -172,8 +172,7 @@ function standingOf({ bounds, mayHold, mayFail }: Answer, threshold: number, tol
 }
 
 function unanswered(query: Query, counterexample: Counterexample | undefined): Ruling & Pick<Property, "value"> {
-  if (query.kind !== "invariant")
-    return { verdict: query.threshold || query.kind === "ltl" ? "unknown" : null, value: ANY_CHANCE };
+  if (query.kind !== "invariant") return { verdict: thresholdOf(query) ? "unknown" : null, value: ANY_CHANCE };
   if (!counterexample?.broken.includes(Math.log2(query.atom.label))) return { verdict: "unknown", value: ANY_CHANCE };
   const { run } = counterexample;
   const failing = down(witnessOf(run).probability, run.draws.length * (INPUT_ROUNDINGS + 1));

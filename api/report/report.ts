@@ -282,7 +282,7 @@ export interface Attachments {
   readonly curve?: readonly ProgressPoint[] | undefined;
   /** Absent if the graph is too large to draw. */
   readonly sketch?: readonly SketchState[] | undefined;
-  /** Why the pendingFiles are of no use. The report is good all the same. */
+  /** Why the export failed. The report is good all the same. */
   readonly exportFailure?:
     { readonly message: string; readonly hint: string; readonly places: readonly Place[] } | undefined;
 }

@@ -60,7 +60,7 @@ export interface ExportPlan {
 export interface AttachmentsRequest {
   /** Whether to gather what a page draws. */
   readonly figures: boolean;
-  /** The worker writes the pendingFiles, and the caller publishes or discards them. */
+  /** The worker writes the files, and the caller publishes or discards them. */
   readonly export: ExportPlan | undefined;
 }
 

@@ -77,6 +77,11 @@ export class Queries {
   }
 }
 
+/** What a property's value is compared with. A formula of `--ltl` must have probability 1. */
+export function thresholdOf({ kind, threshold }: Query): Omit<Threshold, "offset"> | undefined {
+  return kind === "ltl" ? { comparison: ">=", value: 1 } : threshold;
+}
+
 /** Does some work on a property, and names it if its formula is refused. */
 export function blaming<Result>({ kind, text }: PropertyRequest, work: () => Result): Result {
   try {

@@ -2,7 +2,7 @@
 import type { Interval } from "../../checker/index.js";
 import type { Counts } from "../../checker/simulation/binomial.js";
 import { indifferenceRegion, sideOf } from "../../checker/simulation/sequential.js";
-import type { Query } from "../request/queries.js";
+import { type Query, thresholdOf } from "../request/queries.js";
 import { rule, type Ruling, standingIn } from "../verdict/thresholds.js";
 import type { SimulatedProperty } from "./types.js";
 
@@ -52,7 +52,7 @@ export class SequentialTest {
 /** The verdict on a property that has no sequential test. `isDone` says that all the runs asked for were made. */
 export function judge(query: Query, counts: Counts, value: Interval, epsilon: number, isDone: boolean): Judgement {
   if (query.kind === "invariant") return { verdict: counts.no > 0 ? "fail" : isDone ? "pass" : "unknown" };
-  const threshold = query.kind === "ltl" ? ({ comparison: ">=", value: 1 } as const) : query.threshold;
+  const threshold = thresholdOf(query);
   if (!threshold) return { verdict: null };
   const byInterval = (tolerance: number): Ruling =>
     rule(threshold.comparison, () => standingIn(value, threshold.value, tolerance));

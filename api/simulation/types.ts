@@ -3,7 +3,7 @@ import type { ReductionName } from "../../checker/simulation/resolver.js";
 import type { Tally } from "../../checker/simulation/tally.js";
 import type { Plan } from "../../runtime/contract/plan.js";
 import type { Interval, Property, Report, Result, Stats, Violation } from "../report/report.js";
-import type { CommonOptions, RunOptions } from "../request/options.js";
+import type { CommonOptions } from "../request/options.js";
 import type { FinalMessage } from "../threads/protocol.js";
 
 export type { ReductionName };
@@ -28,12 +28,11 @@ export interface SimulationSettings {
   readonly queue?: string | undefined;
 }
 
-type Subject = CommonOptions & Pick<RunOptions, "text">;
-export type SimulationOptions = Subject & SimulationSettings;
+export type SimulationOptions = CommonOptions & SimulationSettings;
 
 /** Everything that determines the runs, apart from the batch that they belong to. */
 export interface Experiment {
-  readonly program: Subject;
+  readonly program: CommonOptions;
   readonly seed: string;
   readonly maxSteps: number;
   readonly reduction: ReductionName;

@@ -13,7 +13,7 @@ import { plainDisplay } from "../text/display.js";
 import { refusalText } from "../text/error-text.js";
 import { cover } from "./coverage.js";
 import { runInTurn } from "./queue.js";
-import { invalid, readOptions, RULES, type Settings } from "./settings.js";
+import { invalid, readOptions, RULES, type Settings, SWITCH } from "./settings.js";
 import { testClock } from "./test-clock.js";
 
 export interface Checked {
@@ -22,7 +22,7 @@ export interface Checked {
   readonly settings: Settings;
 }
 
-const CHECK_RULES: typeof RULES = { ...RULES, uniform: RULES.estimate };
+const CHECK_RULES: typeof RULES = { ...RULES, uniform: SWITCH };
 
 /** `rules` and `run` are what a simulation does differently. */
 export async function check(subject: unknown, options: unknown, rules = CHECK_RULES, run = runInTurn): Promise<Report> {
@@ -89,7 +89,7 @@ export function checkFunction(
 
 const warned = new Set<string>();
 
-/** Nobody reads the report of a test that passes. */
+/** Emits a caveat as a warning, once, since nobody reads the report of a test that passes. */
 function warn(caveat: Caveat): void {
   const text = caveatText(caveat);
   if (warned.size < warned.add(text).size) process.emitWarning(text, "TsjpfWarning");

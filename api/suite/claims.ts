@@ -1,11 +1,11 @@
 /** What each assertion asks of the checker, and what it makes of the report. */
 import type { AnyFunction } from "../capture/inspector.js";
-import type { Bounds, Report, Verdict } from "../report/report.js";
+import type { Bounds, CaveatKind, Report, Verdict } from "../report/report.js";
 import type { PropertyRequest } from "../request/options.js";
 import { sampleText } from "../text/distribution/shape.js";
-import { counted, quantityText } from "../text/numbers.js";
+import { chanceText, counted, exactText, quantityText } from "../text/numbers.js";
 import { exactPercent, percentAtLeast, percentText } from "../text/percent.js";
-import { chanceText, exactText, uniformityRemark } from "../text/uniformity-text.js";
+import { uniformityRemark } from "../text/uniformity-text.js";
 import { countOf, perValue } from "../verdict/uniformity.js";
 import {
   assertDiscrete,
@@ -43,6 +43,10 @@ const SAMPLE_CANNOT_PROVE = "Random runs can show that a chance is wrong, but ne
 
 const COMPARISONS = { atLeast: [">=", "at least"], atMost: ["<=", "at most"], equals: ["==", "exactly"] } as const;
 
+/** With one of these, the chances in a report may not be the function's. */
+const DOUBTS: readonly CaveatKind[] = ["clock", "mismatch", "look-alike"];
+export const isInDoubt = ({ caveats }: Report): boolean => caveats.some(({ kind }) => DOUBTS.includes(kind));
+
 function readPredicate(predicate: unknown): AnyFunction {
   if (typeof predicate !== "function") throw invalid("The predicate", "a function of the result", predicate);
   return predicate as AnyFunction;
@@ -65,13 +69,12 @@ function compare(rows: readonly Row[], report: Report, settings: Settings): Find
   return { verdict, details: report.unexplored > 0.5 ? estimates : [...table, "", ...estimates] };
 }
 
-/** No property speaks of these results, so the report's verdict ignores the caveats that put them in doubt. */
+/** The report's verdict is not about the expected chances, so the caveats that put those in doubt are heeded here. */
 function comparisonWith(expected: readonly Expected[], settings: Settings): Claim["judge"] {
   return (report) => {
     const rows = rowsFor(report.outcomes, expected, settings);
     const { verdict, details } = compare(rows, report, settings);
-    if (report.caveats.some(({ kind }) => kind === "clock" || kind === "mismatch" || kind === "look-alike"))
-      return { verdict: "unknown", details };
+    if (isInDoubt(report)) return { verdict: "unknown", details };
     const remark = verdict === "unknown" && rows.some(({ estimate }) => estimate) ? SAMPLE_CANNOT_PROVE : undefined;
     return { verdict: verdict === "pass" ? report.verdict : verdict, details: paragraphsOf(remark, details) };
   };

@@ -4,9 +4,8 @@ import { DEFAULT_PRECISION } from "../../checker/basics/rounding.js";
 import type { Interval, Outcome, Report, Verdict } from "../report/report.js";
 import { Refusal } from "../request/refusal.js";
 import { shapeOf } from "../text/distribution/shape.js";
-import { probabilityText } from "../text/numbers.js";
+import { chanceText, exactText, probabilityText } from "../text/numbers.js";
 import { clip, pad, printable, widest } from "../text/text.js";
-import { chanceText, exactText } from "../text/uniformity-text.js";
 import { isRange } from "../verdict/uniformity.js";
 import { invalid, type Settings } from "./settings.js";
 

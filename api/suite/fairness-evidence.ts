@@ -1,21 +1,16 @@
 /** What one report proves about a shuffle or a sample of `size` items. */
 import { DEFAULT_PRECISION } from "../../checker/basics/rounding.js";
-import type { CaveatKind, Interval, Outcome, Report } from "../report/report.js";
-import { counted, grouped } from "../text/numbers.js";
+import type { Interval, Outcome, Report } from "../report/report.js";
+import { chanceText, counted, exactText, grouped } from "../text/numbers.js";
 import { clip, printable } from "../text/text.js";
-import { chanceText, exactText } from "../text/uniformity-text.js";
 import type { Finding } from "./claims.js";
 import type { Dealing } from "./fairness-programs.js";
 
-/** With one of these, the chances in a report may not be the function's. */
-const DOUBTS: readonly CaveatKind[] = ["clock", "mismatch", "look-alike"];
 const MOST_COLUMNS = 70;
 
 export const UNDECIDED: Finding = { verdict: "unknown", details: [] };
 
 export const failing = (...details: string[]): Finding => ({ verdict: "fail", details });
-
-export const isInDoubt = ({ caveats }: Report): boolean => caveats.some(({ kind }) => DOUBTS.includes(kind));
 
 /** How many orders or subsets of `taken` items there are. Infinity if a double cannot hold that. */
 export function countOfResults(dealing: Dealing, size: number, taken: number): number {

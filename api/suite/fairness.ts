@@ -7,14 +7,13 @@ import type { RunOptions } from "../request/options.js";
 import { counted, grouped } from "../text/numbers.js";
 import { now } from "../threads/clock.js";
 import { type Checked, checkFunction } from "./check.js";
-import type { Claim, Finding } from "./claims.js";
+import { type Claim, type Finding, isInDoubt } from "./claims.js";
 import {
   against,
   countOfResults,
   differs,
   failing,
   furthestOff,
-  isInDoubt,
   judgeLists,
   ROUNDINGS_OF_A_QUESTION,
   UNDECIDED,
@@ -125,7 +124,10 @@ class Inquiry {
     return this.ask(programs.WHOLE_LIST, limits, (report) => this.claim.judge(report));
   }
 
-  /** `witness` sees only a report that has the exact chance of every answer. It has none to give if `ifFair` holds. */
+  /**
+   * Asks one small question. If every answer's chance is then known, `witness` says in a sentence which one is wrong.
+   * Where none is, `ifFair` is what has been proved.
+   */
   private probe(
     question: programs.Question,
     ifFair: string,
@@ -142,7 +144,7 @@ class Inquiry {
     });
   }
 
-  /** Makes the probe for each value, until one is too much work. The rest would be so too. */
+  /** Probes each value in turn. It stops at one whose search does not finish, since the rest would not either. */
   private async *series(values: number[], probe: (value: number) => Promise<Evidence>): AsyncGenerator<Evidence> {
     for (const value of new Set(values)) {
       if (this.isLate) return;

@@ -9,7 +9,7 @@ import { placeText } from "../text/code-frame.js";
 import { coverageText } from "../text/coverage-text.js";
 import { plainDisplay } from "../text/display.js";
 import { counted, memoryText } from "../text/numbers.js";
-import { counterexampleLines, pathTitle, runLines } from "../text/path-text.js";
+import { counterexampleLines, MOST_STEPS, pathTitle, runLines } from "../text/path-text.js";
 import { replayCommand } from "../text/replay-command.js";
 import { schedulerParagraphs } from "../text/scheduler-text.js";
 import { indent, paragraphs } from "../text/text.js";
@@ -19,7 +19,6 @@ import { type Claim, type Finding, PREDICATE } from "./claims.js";
 import { maxStatesFor } from "./queue.js";
 import type { Settings } from "./settings.js";
 
-const MOST_STEPS = 18;
 const DOUBTS: readonly CaveatKind[] = ["mismatch", "no-result"];
 
 export function failureText(claim: Claim, { verdict, details }: Finding, checked: Checked): string {

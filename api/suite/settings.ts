@@ -30,6 +30,8 @@ export const oneOf = (...names: string[]): Rule => [
   `one of ${names.join(", ")}`,
   (value) => names.includes(value as string),
 ];
+export const SWITCH: Rule = ["true or false", (flag) => typeof flag === "boolean"];
+export const COUNT = numeric("a whole number of at least 1", (count) => Number.isSafeInteger(count) && count >= 1);
 const bytesOf = (size: unknown): number =>
   typeof size === "string" ? (bytesIn(size) ?? NaN) : typeof size === "number" ? size : NaN;
 
@@ -44,12 +46,12 @@ export const RULES: Record<string, Rule> = {
     `at least ${LEAST_MAX_MEMORY / MEBIBYTE}M, in bytes or as a size such as "500M"`,
     (size) => Number.isFinite(bytesOf(size)) && bytesOf(size) >= LEAST_MAX_MEMORY,
   ],
-  maxStates: numeric("a whole number of at least 1", (count) => Number.isSafeInteger(count) && count >= 1),
+  maxStates: COUNT,
   timeout: numeric("a number of seconds above 0", (seconds) => seconds > 0),
   minProgress: numeric("a probability above 0", (share) => share > 0 && share <= 1),
   precision: numeric("a number above 0 and below 1", (width) => width > 0 && width < 1),
-  estimate: ["true or false", (flag) => typeof flag === "boolean"],
-  cover: ["true or false", (flag) => typeof flag === "boolean"],
+  estimate: SWITCH,
+  cover: SWITCH,
   confidence: numeric("a probability of at least 0.5 and below 1", (confidence) => confidence >= 0.5 && confidence < 1),
   seed: ["a string or a number", (seed) => typeof seed === "string" || typeof seed === "number"],
   engine: oneOf("explicit", "symbolic"),

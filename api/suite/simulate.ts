@@ -3,7 +3,7 @@ import type { PropertyKind } from "../report/report.js";
 import { runSimulation } from "../simulation/supervisor.js";
 import type { SimulationReport } from "../simulation/types.js";
 import { check } from "./check.js";
-import { numeric, oneOf, type Rule, RULES } from "./settings.js";
+import { COUNT, numeric, oneOf, type Rule, RULES } from "./settings.js";
 import type { SimulateOptions } from "./types.js";
 
 /** The type keeps the options that callers see and those that are accepted the same. */
@@ -16,8 +16,8 @@ const SIMULATION_RULES: Record<Exclude<keyof SimulateOptions, PropertyKind>, Rul
   epsilon: numeric("a number from 1e-7 to 0.5", (epsilon) => epsilon >= 1e-7 && epsilon <= 0.5),
   confidence: RULES.confidence,
   seed: RULES.seed,
-  runs: RULES.maxStates,
-  maxSteps: RULES.maxStates,
+  runs: COUNT,
+  maxSteps: COUNT,
   workers: numeric("a whole number from 1 to 1024", (count) => Number.isInteger(count) && count >= 1 && count <= 1024),
   reduction: oneOf("auto", "confluence", "por"),
   queue: ["a string with the URL of a Redis server", (url) => typeof url === "string"],

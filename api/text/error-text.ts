@@ -38,7 +38,7 @@ function hintOf(refusal: Refusal): string {
   return meant ? `Did you mean this?\n--${meant.kind} ${shellWord(meant.text)}` : refusal.hint;
 }
 
-export function faultText(error: unknown): string {
+function faultText(error: unknown): string {
   const { paint } = displayFor(process.stderr);
   const details = error instanceof Error && error.stack ? error.stack : inspect(error);
   return paragraphs(

@@ -50,6 +50,17 @@ export function probabilityText({ lower, upper }: Interval): string {
   return `${roundTowards(-1, lower, digits)} to ${roundTowards(1, upper, digits)}`;
 }
 
+/** The same, with a fraction if one fits. */
+export function chanceText(chance: Interval): string {
+  const fraction = fractionIn(chance);
+  return probabilityText(chance) + (fraction ? ` ≈ ${fraction}` : "");
+}
+
+/** With all its digits. */
+export function exactText({ lower, upper }: Interval): string {
+  return lower === upper ? String(lower) : `${lower} to ${upper}`;
+}
+
 /** For a mean, which may be negative or infinite. One number if both ends round to it, else both ends. */
 export function quantityText({ lower, upper }: Interval): string {
   const signed = (value: number, text: (size: number) => string): string =>

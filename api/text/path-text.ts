@@ -6,6 +6,8 @@ import { counted } from "./numbers.js";
 import { percentAtMost, percentText } from "./percent.js";
 import { clip, indent, pad, printable, printableLines, widest, widthOf } from "./text.js";
 
+/** How many steps of a violation a report shows. A replay shows more. */
+export const MOST_STEPS = 18;
 /** Below this, a product of doubles has lost its digits. */
 const TINY = 1e-300;
 const MOST_MESSAGE_LINES = 30;

@@ -1,6 +1,6 @@
 /** What a check has found out about whether all results are equally likely. */
 import type { Interval, Outcome, Property, Uniformity } from "../report/report.js";
-import { counted, fractionIn, probabilityText } from "./numbers.js";
+import { counted, exactText, probabilityText } from "./numbers.js";
 import { percentAndFraction } from "./percent.js";
 import { clip, printable } from "./text.js";
 
@@ -35,13 +35,4 @@ export function uniformityRemark({ unequal, reason }: Uniformity): string | unde
   const name = ({ text }: Outcome): string => clip(printable(text), MOST_RESULT_COLUMNS);
   const measure = unequal[0].estimate ? "an estimated probability of" : "probability";
   return `${name(unequal[0])} has ${measure} ${toText(likelier)}, but ${name(unequal[1])} has ${toText(rarer)}.`;
-}
-
-export function chanceText(chance: Interval): string {
-  const fraction = fractionIn(chance);
-  return probabilityText(chance) + (fraction ? ` ≈ ${fraction}` : "");
-}
-
-export function exactText({ lower, upper }: Interval): string {
-  return lower === upper ? String(lower) : `${lower} to ${upper}`;
 }

@@ -3,7 +3,7 @@ import { holdsOnRepeated, remember } from "../../checker/formula/formula.js";
 import type { Analysis, Extremes, Interval, Lasso, StatePredicate } from "../../checker/index.js";
 import { RETURNED } from "../../checker/model.js";
 import type { Program } from "../../runtime/contract/program.js";
-import { blaming, type Query } from "../request/queries.js";
+import { blaming, type Query, thresholdOf } from "../request/queries.js";
 import { type Accuracy, isNarrow } from "./conclusion.js";
 import type { ResultNumbers } from "./means.js";
 import type { Requirements } from "./requirements.js";
@@ -102,7 +102,7 @@ export class Judge {
 
     const odds = once(() => analysis.odds(question));
     const finding = this.measured(query, analysis, () => odds().chance());
-    const threshold = query.kind === "ltl" ? ({ comparison: ">=", value: 1 } as const) : query.threshold;
+    const threshold = thresholdOf(query);
     if (threshold?.value !== 0 && threshold?.value !== 1) return finding;
     const ruling = (): Ruling =>
       rule(threshold.comparison, (extreme) => standingOnGraph(odds(), extreme, threshold.value));

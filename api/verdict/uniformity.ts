@@ -8,9 +8,6 @@ import { DEFAULT_PRECISION } from "../../checker/basics/rounding.js";
 import type { Caveat, CaveatKind, Interval, Outcome, Property, Report, Uniformity, Verdict } from "../report/report.js";
 import type { RunOptions } from "../request/options.js";
 
-/** An outcome with a `count` stands for so many equally likely values. */
-type Counted = Outcome & { readonly count?: number };
-
 /** A large count is itself rounded, so a chance that is divided by one is widened by this share. */
 const COUNT_ROUNDING = 1e-13;
 /** Below this a double has lost its digits. */
@@ -18,16 +15,16 @@ const LEAST_CHANCE = 1e-300;
 const ABOUT_THE_VERDICT: readonly CaveatKind[] = ["sampled", "unexamined"];
 
 /** Whether an outcome holds a range of numbers. It is then no single result, and nothing says how many it is. */
-export function isRange(outcome: Counted): boolean {
+export function isRange(outcome: Outcome): boolean {
   if (outcome.count !== undefined || "value" in outcome) return false;
   return outcome.range !== undefined || /\d\.\.-?[\dI]/.test(outcome.text.replace(/(['"`])(?:\\.|(?!\1).)*\1/g, ""));
 }
 
-export const countOf = (outcomes: readonly Counted[]): number =>
+export const countOf = (outcomes: readonly Outcome[]): number =>
   outcomes.reduce((total, { count = 1 }) => total + count, 0);
 
 /** The chance of each one of an outcome's values. */
-export function perValue({ count = 1 }: Counted, { lower, upper }: Interval): Interval {
+export function perValue({ count = 1 }: Outcome, { lower, upper }: Interval): Interval {
   if (count === 1) return { lower, upper };
   const [least, most] = [(lower / count) * (1 - COUNT_ROUNDING), (upper / count) * (1 + COUNT_ROUNDING)];
   return least >= LEAST_CHANCE ? { lower: least, upper: most } : { lower: 0, upper: Math.max(most, LEAST_CHANCE) };
@@ -91,7 +88,7 @@ function judgeUniformity(
 }
 
 /** From the least chance that any one result may have to the greatest. */
-function spanOf(outcomes: readonly Counted[]): Interval {
+function spanOf(outcomes: readonly Outcome[]): Interval {
   let [least, most] = outcomes.length > 0 ? [1, 0] : [0, 1];
   for (const outcome of outcomes) {
     const { lower, upper } = perValue(outcome, outcome.probability);
@@ -101,12 +98,12 @@ function spanOf(outcomes: readonly Counted[]): Interval {
 }
 
 /** The likeliest result and the least likely one, if these intervals tell them apart. */
-function unequalIn(outcomes: readonly Counted[], field: "probability" | "estimate"): Uniformity["unequal"] {
-  let likeliest: Counted | undefined;
-  let rarest: Counted | undefined;
+function unequalIn(outcomes: readonly Outcome[], field: "probability" | "estimate"): Uniformity["unequal"] {
+  let likeliest: Outcome | undefined;
+  let rarest: Outcome | undefined;
   let [highestLower, lowestUpper] = [0, 1];
   // A random run gives one value, so it says nothing of an outcome that stands for many.
-  const chanceOf = (outcome: Counted): Interval =>
+  const chanceOf = (outcome: Outcome): Interval =>
     perValue(outcome, (outcome.count === undefined && outcome[field]) || outcome.probability);
   for (const outcome of outcomes) {
     const { lower, upper } = chanceOf(outcome);

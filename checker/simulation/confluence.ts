@@ -18,7 +18,7 @@ export class ConfluenceCheck {
   private readonly confluent = new Set<Transition>();
   private readonly assumed: Transition[] = [];
   private readonly mimicked: [original: Transition, mimic: Transition][] = [];
-  /** What fails under hopeful assumptions is not tried again. That can only lose reductions. */
+  /** A transition that failed is not tried again, even under other assumptions. That can only lose reductions. */
   private readonly refuted = new Set<Transition>();
   private readonly stretched = new Map<Node, readonly Transition[]>();
 

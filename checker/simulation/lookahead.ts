@@ -38,6 +38,7 @@ export const areClose = (one: number, other: number): boolean =>
   Math.abs(one - other) <= TOLERANCE * Math.max(one, other);
 
 const CERTAIN = [1];
+/** Once nothing more can be learnt of a run, its state no longer matters, and all such nodes are one. */
 const ANY_STATE = -1;
 
 export class Lookahead {

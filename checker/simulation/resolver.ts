@@ -46,10 +46,10 @@ export class Resolver {
   }
 
   /**
-   * `knowledge` includes the state of the choice. What the check cost is added to `effort`, as if nothing were cached.
+   * `knowledge` includes the state of the choice. What the check cost is added to `cost`, as if nothing were cached.
    * Passing another model than last time drops the cache.
    */
-  resolve(model: Unfolding, state: number, knowledge: Knowledge, effort: ReductionCost): number | Obstacle {
+  resolve(model: Unfolding, state: number, knowledge: Knowledge, cost: ReductionCost): number | Obstacle {
     if (model !== this.model) {
       this.model = model;
       this.lookahead = new Lookahead(model, this.observer, this.rewardCount);
@@ -60,15 +60,15 @@ export class Resolver {
     for (const method of this.methods) {
       let finding = this.findings[method].get(choice);
       if (!finding) this.findings[method].set(choice, (finding = this.check(method, choice)));
-      effort.depth = Math.max(effort.depth, finding.depth);
-      effort.states = Math.max(effort.states, finding.states);
+      cost.depth = Math.max(cost.depth, finding.depth);
+      cost.states = Math.max(cost.states, finding.states);
       if (finding.branch === undefined) {
         if (finding.ranOut && obstacle === "differs") obstacle = "too far";
       } else if (finding.leadsToChoice && this.reducedInARow >= MAX_REDUCED_IN_A_ROW) {
         obstacle = "ignored";
       } else {
         this.reducedInARow = finding.leadsToChoice ? this.reducedInARow + 1 : 0;
-        effort[method]++;
+        cost[method]++;
         return finding.branch;
       }
     }

@@ -31,7 +31,7 @@ export interface SkewedOptions extends Omit<SearchOptions, "strategy" | "seed"> 
 }
 
 const EXPANSIONS_PER_POLL = 32;
-/** Unobserved states may be endless, so only so many are expanded out of turn, or as many as were in turn. */
+/** Unobserved states beyond the last class may be endless. This many are expanded, or as many as the classes took. */
 const EXPANSIONS_OUT_OF_TURN = 2 ** 14;
 /** A path that is less likely by this factor than one to an unexplored state hardly moves the bound. */
 const NEGLIGIBLE = 1e-14;

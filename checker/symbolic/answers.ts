@@ -43,8 +43,8 @@ export class Answer {
   ) {}
 
   /**
-   * Without `needsValue`, a formula whose value is out of reach is not refused if the graph tells whether that value is
-   * 1.
+   * Throws a `FormulaError` for a formula that needs an automaton and has too many states. If `needsValue` is false,
+   * it is enough that the graph tells whether the formula may fail.
    */
   solve(needsValue: boolean): void {
     const { space, question, settings } = this;

@@ -46,8 +46,8 @@ export class Objectives {
 
     const isUntil = formula.kind === "until";
     if (formula.right.isTemporal) {
-      // A run ends in a terminal component and sees all of it: F G p holds if all of that is in p, and G F p if some
-      // is.
+      // A run ends in a terminal component and visits all its states. So F G p holds if p holds in all of those, and
+      // G F p if it holds in one.
       const { right } = formula;
       const isDual =
         right.kind === (isUntil ? "release" : "until") &&

@@ -4,13 +4,14 @@ import {
   bytesIn,
   type DeviceName,
   type EngineName,
+  GENERATOR_NAMES,
+  HIGHEST_MAX_LEVEL,
   LEAST_MAX_MEMORY,
   MEBIBYTE,
   SOLVER_NAMES,
   type SolverName,
   STRATEGY_NAMES,
   type StrategyName,
-  GENERATOR_NAMES,
 } from "../../api/request/options.js";
 import { Refusal } from "../../api/request/refusal.js";
 import type { ReductionName } from "../../api/simulation/types.js";
@@ -181,7 +182,11 @@ export const readCount = numberReader(
 export const readSeconds = numberReader("a number of seconds above 0", "30", (seconds) => seconds > 0);
 export const readProgress = numberReader("a probability above 0 and at most 1", "0.999999", (p) => p > 0 && p <= 1);
 export const readRare = numberReader("a probability above 0 and below 1", "1e-4", (p) => p > 0 && p < 1);
-export const readLevel = numberReader("a whole number of at least 0", "3", Number.isSafeInteger);
+export const readLevel = numberReader(
+  `a whole number from 0 to ${HIGHEST_MAX_LEVEL}`,
+  "3",
+  (level) => Number.isInteger(level) && level <= HIGHEST_MAX_LEVEL,
+);
 export const readPrecision = numberReader("a number above 0 and below 1", "1e-6", (width) => width > 0 && width < 1);
 export const readEpsilon = numberReader(
   "a number from 1e-7 to 0.5",

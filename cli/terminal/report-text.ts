@@ -7,7 +7,7 @@ import { placeText } from "../../api/text/code-frame.js";
 import { coverageText } from "../../api/text/coverage-text.js";
 import { type Display, displayFor, titlerFor } from "../../api/text/display.js";
 import { counted } from "../../api/text/numbers.js";
-import { counterexampleLines, pathTitle, runLines } from "../../api/text/path-text.js";
+import { counterexampleLines, MOST_STEPS, pathTitle, runLines } from "../../api/text/path-text.js";
 import { replayCommand } from "../../api/text/replay-command.js";
 import { schedulerParagraphs } from "../../api/text/scheduler-text.js";
 import { paragraphs, printable } from "../../api/text/text.js";
@@ -17,7 +17,6 @@ import { propertyLines } from "./property-text.js";
 import { skewedLines } from "./skewed-text.js";
 import { bannerOf, causeText, verdictLines } from "./verdict-text.js";
 
-const MOST_STEPS = 18;
 const MOST_UNMERGED = 5;
 
 export function reportText(report: Report, options: RunOptions): string {

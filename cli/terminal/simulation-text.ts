@@ -3,7 +3,7 @@ import type { SimulatedProperty, SimulationOptions, SimulationReport } from "../
 import { caveatLines } from "../../api/text/caveat-text.js";
 import { type Display, displayFor, titlerFor } from "../../api/text/display.js";
 import { counted, grouped, quantityText } from "../../api/text/numbers.js";
-import { counterexampleLines, runLines } from "../../api/text/path-text.js";
+import { counterexampleLines, MOST_STEPS, runLines } from "../../api/text/path-text.js";
 import { exactPercent, percentText } from "../../api/text/percent.js";
 import { replayCommand, shellWord } from "../../api/text/replay-command.js";
 import { paragraphs, printable } from "../../api/text/text.js";
@@ -11,7 +11,6 @@ import { chart } from "./chart.js";
 import { MARKS } from "./property-text.js";
 import { bannerOf, stopText, VERDICT_COLOURS, verdictLines } from "./verdict-text.js";
 
-const MOST_STEPS = 18;
 const UNPROVED = { lower: 0, upper: 1 };
 
 export function simulationText(report: SimulationReport, options: SimulationOptions): string {

@@ -66,7 +66,7 @@ function isRecord(object: object): boolean {
 
 export class Layout {
   private readonly slots = new Map<Cell, Slot>();
-  /** Whether a pass has found something that the variables it began with do not allow for. */
+  /** Whether the pass has found a new cell, or a new kind of value for one. Another pass is then needed. */
   hasGrown = false;
   private readonly boxed = new Set<object>();
   /** Objects of the set-up that start in a box, since ticks replace them with others of the same shape. */

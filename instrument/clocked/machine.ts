@@ -65,7 +65,7 @@ export class Machine {
   /** How many built-in functions are waiting for a callback. */
   nativeDepth = 0;
   /**
-   * What such a callback threw last. The program's errors are faults, so this is a refusal, a budget's end or the like.
+   * What such a callback threw last. It is never an error of the program, since those are recorded as faults.
    */
   thrownByCallback: unknown;
   place: () => Place;

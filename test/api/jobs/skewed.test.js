@@ -125,6 +125,7 @@ for (const [words, pattern] of [
   ["streak --rare 1", /--rare must be/],
   ["streak --rare 0", /--rare must be/],
   ["streak --max-level 1.5", /--max-level must be/],
+  ["streak --max-level 1e8", /--max-level must be/],
   ["streak --search pfs", /no exact probability[^]*--search skewed/],
   ["streak --search bfs --max-level 2", /belongs to the skewed search/],
   ["streak --rare 0.999 --max-level 1100 --solver lp", /at most 1000 variables[^]*--export/],
