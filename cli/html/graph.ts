@@ -24,7 +24,8 @@ export async function graphSection(
   { stats, skewed }: Report,
   sources: SourceLines,
 ): Promise<Content> {
-  if (stats.states === 0) return false;
+  // The symbolic engine, which counts nodes, lists no states.
+  if (stats.states === 0 || stats.nodes !== undefined) return false;
   if (skewed?.usesRare)
     return section(
       "graph",

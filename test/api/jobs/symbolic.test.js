@@ -58,10 +58,10 @@ test("a broken invariant comes with a shortest run, which replays", async (t) =>
   await reportOf(t, 1, ["replay", ...words, "--trail", report.violations[0].trail], options);
 });
 
-test("an uncaught error is a violation", async (t) => {
-  const report = await reportOf(t, 1, "run main.ts --args [3] --engine symbolic", {
-    cwd: folderWith({ "main.ts": COUNTER }),
-  });
+test("an uncaught error is a violation, and its page does not advise an export", async (t) => {
+  const cwd = folderWith({ "main.ts": COUNTER });
+  const report = await reportOf(t, 1, "run main.ts --args [3] --engine symbolic --html page.html", { cwd });
+  t.notRegex(readFileSync(join(cwd, "page.html"), "utf8"), /State graph|--export/);
   t.like(report.violations[0], { kind: "error", place: { line: 8 }, probability: 1 / 16 });
 });
 
