@@ -1,5 +1,5 @@
 /** What a check has found out about whether all results are equally likely. */
-import type { Interval, Outcome, Property, Uniformity } from "../report/report.js";
+import type { Outcome, Property, Uniformity } from "../report/report.js";
 import { counted, exactText, probabilityText } from "./numbers.js";
 import { percentAndFraction } from "./percent.js";
 import { clip, printable } from "./text.js";
