@@ -214,3 +214,20 @@ test("a run that waits for a fault still ends", (t) => {
   assertTight(t, analysis.outcomes()[0], 0.25);
   t.deepEqual(analysis.neverEnds().value, { lower: 0, upper: 0 });
 });
+
+test("progress is 0 if faults can take every run out of the explored states, and only then", (t) => {
+  const after = (safe) =>
+    searchSkewed(
+      tableModel({
+        start: hidden(draw([0.25, "safe"], [0.75, "risky"])),
+        safe: draw([1, safe]),
+        risky: rarely(1, "risky", "beyond"),
+        beyond: returns(true),
+      }),
+      { rare: RARE, maxLevel: 0 },
+    );
+  const [leaves, stays] = [after("risky"), after("safe")];
+  t.deepEqual([leaves.progress, leaves.neverEnds().value], [0, { lower: 0, upper: 1 }]);
+  assertTight(t, { lower: stays.progress, upper: 0.25 }, 0.25);
+  assertTight(t, { lower: stays.neverEnds().value.lower, upper: 0.25 }, 0.25);
+});
