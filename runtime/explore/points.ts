@@ -21,7 +21,9 @@ export class Points<T> {
   private readonly root = new Node<T>();
   private nodes = 0;
 
-  /** What is kept for the point at which the program is suspended. A new point gets what `make` gives, if there is room. */
+  /**
+   * What is kept for the point at which the program is suspended. A new point gets what `make` gives, if there is room.
+   */
   at(make?: () => T): T | undefined {
     const adds = make !== undefined && this.nodes < MOST_NODES;
     const inner = this.follow(this.root, stack.saved, 0, stack.savedEnd, adds);
