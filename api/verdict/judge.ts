@@ -4,7 +4,7 @@ import type { Analysis, Extremes, Interval, Lasso, StatePredicate } from "../../
 import { RETURNED } from "../../checker/model.js";
 import { extremesOf, intersection } from "../../checker/solve/interval.js";
 import type { Program } from "../../runtime/contract/program.js";
-import { blaming, type Query } from "../request/queries.js";
+import { blaming, type Query, thresholdOf } from "../request/queries.js";
 import { type Accuracy, isNarrow } from "./conclusion.js";
 import type { ResultNumbers } from "./means.js";
 import type { Requirements } from "./requirements.js";
@@ -109,7 +109,7 @@ export class Judge {
 
     const odds = once(() => analysis.odds(question));
     const finding = measured(() => odds().chance());
-    const threshold = query.kind === "ltl" ? ({ comparison: ">=", value: 1 } as const) : query.threshold;
+    const threshold = thresholdOf(query);
     if (threshold?.value !== 0 && threshold?.value !== 1) return finding;
     const ruling = (): Ruling =>
       rule(threshold.comparison, (extreme) => standingOnGraph(odds(), extreme, threshold.value));

@@ -46,7 +46,7 @@ const now = Date.now;
 
 const HEARTBEAT_MS = 125;
 const MEMORY_CHECK_MS = 4;
-/** After the deadline, the solve may try for better bounds until `optional`, and finish its linear passes until `all`. */
+/** After the deadline, a solve may try for better bounds until `optional`, and make linear passes until `all`. */
 const GRACE_MS = { optional: 450, all: 700 };
 /** After a signal it may try for longer, since the search could not leave time. Its linear passes then all finish. */
 const SIGNAL_GRACE_MS = 1000;

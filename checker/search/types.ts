@@ -23,8 +23,8 @@ export interface SearchOptions extends SolveOptions {
   /** Asked now and then about a large search so far. True ends it, with the reason "decided". */
   readonly isDecided?: ((analysis: Analysis) => boolean) | undefined;
   /**
-   * Under a deadline, called once to solve a large search so far as it will be solved in the end. The search then leaves
-   * time for that. The caller should keep the bounds, since solves that still outlast the deadline are given up.
+   * Under a deadline, called once to solve a large search so far as it will be solved in the end. The search then
+   * leaves time for that. The caller should keep the bounds, since solves that outlast the deadline are given up.
    */
   readonly rehearse?: ((analysis: Analysis) => void) | undefined;
   /** Shown the graph at the start and after each expansion. It must leave it as it is. */

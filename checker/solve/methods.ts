@@ -89,8 +89,7 @@ function sweepWhileItPays(methods: Methods, transitions: number, { sweeps, share
     const before = gap;
     gap = methods.gap();
     // It takes some sweeps to find upper bounds for a component that earns.
-    if (gap === Infinity ? made >= SWEEPS_BEFORE_ELIMINATION : !(gap < wanted * before))
-      break;
+    if (gap === Infinity ? made >= SWEEPS_BEFORE_ELIMINATION : !(gap < wanted * before)) break;
   }
   return false;
 }

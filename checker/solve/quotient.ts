@@ -17,8 +17,8 @@ import type { Layout } from "./sweeps.js";
 const GUARANTEED_ROUNDS = 4;
 
 /**
- * A graph in which every scheduler reaches a leaf almost surely. Its equations therefore have one solution. It also keeps
- * what all solves on it have in common.
+ * A graph in which every scheduler reaches a leaf almost surely. Its equations therefore have one solution. It also
+ * keeps what all solves on it have in common.
  */
 export class Quotient {
   /** The end components that `collapseEndComponents` has replaced. */

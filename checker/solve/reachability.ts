@@ -1,8 +1,8 @@
 /**
  * The least or greatest chance of ending in a set of leaves, by a backward solve.
  *
- * A report asks much the same several times: a property, the outcome that it speaks of, and the opposite outcome. So the
- * latest answers on each quotient are kept.
+ * A report asks much the same several times: a property, the outcome that it speaks of, and the opposite outcome. So
+ * the latest answers on each quotient are kept.
  */
 import { complementDown, UNIT } from "../basics/rounding.js";
 import type { Interval, StatePredicate } from "../basics/types.js";

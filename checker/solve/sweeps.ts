@@ -1,7 +1,7 @@
 /**
- * Interval iteration on one component (Haddad and Monmege): Gauss–Seidel sweeps of the step in bellman.ts, on a lower and
- * an upper bound that hold after every sweep. The component is copied into flat arrays that are read in sequence, and
- * what its exits contribute is summed once.
+ * Interval iteration on one component (Haddad and Monmege): Gauss–Seidel sweeps of the step in bellman.ts, on a lower
+ * and an upper bound that hold after every sweep. The component is copied into flat arrays that are read in sequence,
+ * and what its exits contribute is summed once.
  */
 import { down, INPUT_ROUNDINGS, RESOLUTION, up } from "../basics/rounding.js";
 import type { Matrix } from "../basics/types.js";

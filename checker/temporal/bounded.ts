@@ -43,7 +43,7 @@ export class Countdown implements Omit<Odds, "chance" | "counterexample"> {
     return this.eitherWay(truth, ({ lower, upper }) => (truth ? lower === 1 : upper === 0));
   }
 
-  /** What a test says of the scheduler that aims at `truth`, if that depends neither on open leaves nor on more passes. */
+  /** What a test says of the scheduler that aims at `truth`, unless open leaves or more passes decide that. */
   private eitherWay(truth: boolean, test: (chance: Interval) => boolean): boolean | undefined {
     const answers = this.solve()[truth ? "max" : "min"].flatMap(({ chance, isFinished }) =>
       isFinished ? test(chance) : [chance.lower, chance.upper].map((end) => test({ lower: end, upper: end })),

@@ -2,8 +2,8 @@
  * Backward induction for a step bound. After each pass, a state has the chance of the formula on entering it with one
  * more observation to spare.
  *
- * A pass visits only the states that have a changed successor, and that a run can reach with so much to spare. Where the
- * bound leaves little slack, those are a thin band of the graph.
+ * A pass visits only the states that have a changed successor, and that a run can reach with so much to spare. Where
+ * the bound leaves little slack, those are a thin band of the graph.
  */
 import { down, INPUT_ROUNDINGS, up } from "../basics/rounding.js";
 import type { Interval } from "../basics/types.js";
@@ -105,8 +105,8 @@ export class Passes {
   }
 
   /**
-   * Holds for the whole step bound, however few passes were made. A pass takes means and extremes, so it moves no chance
-   * by more than the greatest move of the pass before.
+   * Holds for the whole step bound, however few passes were made. A pass takes means and extremes, so it moves no
+   * chance by more than the greatest move of the pass before.
    */
   get chance(): Interval {
     const left = this.isFinished ? 0 : this.order.stopped.bound - this.spare;
