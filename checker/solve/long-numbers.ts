@@ -20,6 +20,8 @@ const LAST_BITS = 2 ** 14;
 export const MOST_LONG_WORK = 2e7;
 /** A weight is cut off after this many bits at least, which adds one rounding to its error. */
 const WEIGHT_BITS = 60;
+/** Long numbers are slow, so they must promise to narrow a harmless width by this factor. */
+const LEAST_GAIN = 8;
 const OUTSIDE = -1;
 
 /** A transition. One that leaves the component carries the bound of its target. */
@@ -69,9 +71,11 @@ export class LongPolicySolver {
     this.roundings = (2 * draws + 1) * (INPUT_ROUNDINGS + 1) + earningRoundings(widest) + 2;
   }
 
-  /** Returns whether the bounds are then within `goodEnough`, but for the width that the errors in the input add. */
+  /** Returns whether the bounds are then within `goodEnough`, or so near that there is little to gain. */
   solve(goodEnough: number): boolean {
-    const isDone = (): boolean => this.values.areWithin(this.members, goodEnough + 4 * margin(this.roundings));
+    const attainable = 4 * margin(this.roundings);
+    const slack = Math.max(attainable, Math.min(LEAST_GAIN * attainable, this.effort.precision / 8));
+    const isDone = (): boolean => this.values.areWithin(this.members, goodEnough + slack);
     for (; !isDone(); this.bits *= 2) {
       if (this.bits > LAST_BITS || !this.spend(0)) return false;
       this.bound("lower");

@@ -44,7 +44,7 @@ export class PolicySolver {
   private readonly policy: Int32Array;
   /** Present if some policies may never leave the component. Those earn without end, so none of them is the best. */
   private readonly steering: Steering | undefined;
-  /** What it cost to solve the latest policy. */
+  /** What it cost to solve the latest policy. Infinite if that failed. */
   private policyWork = Infinity;
 
   constructor(
@@ -101,8 +101,8 @@ export class PolicySolver {
       effort.makeRoom(systemBytes(this.members.length, transitions));
       this.steering?.steerOut(this.policy);
       const solver = this.prepare();
+      this.policyWork = solver?.work ?? Infinity;
       if (solver === undefined) return false;
-      this.policyWork = solver.work;
       const candidate = this.propose(solver, contested, bias);
       const witness = (): boolean => values.adopt(members, witnessed, this.propose(solver, witnessed, bias));
       if (values.adopt(members, contested, candidate) && witness()) return true;
