@@ -4,10 +4,9 @@
  */
 import { base, touch } from "../heap/base.js";
 import { Cursor } from "../heap/cursor.js";
-import { kindOf, meetsProxy, ORDINARY, proxies } from "../heap/kinds.js";
+import { kindOf, ORDINARY, proxies } from "../heap/kinds.js";
 import { isLazy } from "../lazy/draw.js";
-import { Cell, frameSizes, sites } from "../machine/code.js";
-import { stack } from "../machine/frames.js";
+import { Cell } from "../machine/code.js";
 import { machine } from "../machine/machine.js";
 import {
   arrayPrototype,
@@ -18,9 +17,8 @@ import {
   isObject,
 } from "../machine/primordials.js";
 import { records } from "../modules/records.js";
-import { isTwin } from "../natives/twins.js";
-import { frameVariables } from "../source/names.js";
-import { isOwn, placeOfSite } from "../source/places.js";
+import { isOwn } from "../source/places.js";
+import { heldByFrames, slotAt } from "../states/held.js";
 
 export interface ListPath {
   /** A position in the frames, or a variable of a module. */
@@ -37,10 +35,7 @@ const areListsPlain = (): boolean => !machine.mayBeIrregular && !proxies.any && 
 
 const ownValue = (holder: object, key: string): unknown => getOwnPropertyDescriptor(holder, key)?.value;
 
-function rootValue(root: ListPath["root"]): unknown {
-  if (typeof root !== "number") return root;
-  return root < stack.savedEnd ? stack.saved[root] : stack.waiting[stack.waitingStart + root - stack.savedEnd];
-}
+const rootValue = (root: ListPath["root"]): unknown => (typeof root === "number" ? slotAt(root) : root);
 
 /** The plain array at the end of a path, if there is one. It has passed the write barrier. */
 export function writableListAt({ root, keys }: ListPath): unknown[] | undefined {
@@ -50,22 +45,6 @@ export function writableListAt({ root, keys }: ListPath): unknown[] | undefined 
   if (!isArray(value) || getPrototypeOf(value) !== arrayPrototype) return undefined;
   touch(value);
   return base.byValue.get(value)?.trusted === false ? undefined : value;
-}
-
-/** The values in the frames that the program itself can hold, by their positions. */
-export function heldByFrames(): Map<number, unknown> {
-  const held = new Map<number, unknown>();
-  const end = stack.savedEnd + stack.waitingEnd - stack.waitingStart;
-  for (let at = 0; at < end; at += frameSizes[rootValue(at) as number]) {
-    const site = rootValue(at) as number;
-    const variables = sites[site].span && placeOfSite(site).length > 0 ? frameVariables(site) : undefined;
-    for (let slot = 1; slot < frameSizes[site]; slot++) {
-      const value = rootValue(at + slot);
-      const isHolder = isObject(value) && !meetsProxy(value) && (value instanceof Cell || value instanceof Cursor);
-      if (variables ? variables[slot - 1] || isHolder : isTwin(sites[site])) held.set(at + slot, value);
-    }
-  }
-  return held;
 }
 
 const moduleRoots = (): Cell[] =>

@@ -18,7 +18,7 @@ import { isLazy } from "../lazy/draw.js";
 import { machine } from "../machine/machine.js";
 import { isObject, isView, SafeMap } from "../machine/primordials.js";
 import type { Writer } from "../snapshot/bytes.js";
-import { heldByFrames } from "./list-paths.js";
+import { heldByFrames } from "../states/held.js";
 
 /** In bytes: a smaller state costs a transition little. */
 const LARGE_STATE = 256;

@@ -26,7 +26,7 @@ import {
 } from "../machine/hook-arguments.js";
 import { abandon, type Choice, machine, restart } from "../machine/machine.js";
 import { append, copyOf, isArray } from "../machine/primordials.js";
-import { isTracer, pinned } from "../machine/tracers.js";
+import { isTracedNumber, pinned } from "../machine/tracers.js";
 import { refuse } from "../source/places.js";
 import { admitRareEvent, RareEvent } from "./rare.js";
 
@@ -165,7 +165,8 @@ const gatedFlip = gated(
   TRACEABLE,
 );
 function flip(given: unknown = 0.5): unknown {
-  if (isTracer(given) && atLeast(given as number, 0) && atMost(given as number, 1)) return gatedFlip(given as number);
+  if (isTracedNumber(given) && atLeast(given as number, 0) && atMost(given as number, 1))
+    return gatedFlip(given as number);
   const p = concrete(given, "a probability");
   refuseIfProblem(problemWithProbability(p));
   return gatedFlip(p as number);

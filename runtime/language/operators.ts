@@ -20,7 +20,18 @@ import { Closure, UNSET } from "../machine/code.js";
 import { Op } from "../machine/instructions.js";
 import { machine } from "../machine/machine.js";
 import { type AnyFunction, apply, hasOwn, is, isArray, isObject, isSafeInteger } from "../machine/primordials.js";
-import { areTraced, compute, isTracer, pinned, recording, spoil, test } from "../machine/tracers.js";
+import {
+  areSameEnums,
+  areTraced,
+  compute,
+  isTracedEnum,
+  isTracedNumber,
+  isTracer,
+  pinned,
+  recording,
+  spoil,
+  test,
+} from "../machine/tracers.js";
 import { keyIn } from "../text/keys.js";
 import {
   asNumber,
@@ -46,7 +57,7 @@ function numeric(value: unknown): Operand {
 }
 
 export const toNumeric = (value: Operand): unknown =>
-  typeof value === "number" || isTracer(value) ? value : numeric(value);
+  typeof value === "number" || isTracedNumber(value) ? value : numeric(value);
 
 /**
  * The slow path of a numeric operator, for operands that are not both numbers. `lazy` handles draws, and `op` records
@@ -152,7 +163,7 @@ export const power = (x: Operand, y: Operand): unknown =>
   typeof x === "number" && typeof y === "number" ? x ** y : binaryMixed("**", x, y, raise, lazyPower);
 
 function stepBy(value: Operand, amount: 1 | -1): unknown {
-  if (isTracer(value)) return compute(Op.Add, value, amount);
+  if (isTracedNumber(value)) return compute(Op.Add, value, amount);
   const x = numeric(value) as Real | bigint;
   return typeof x === "bigint"
     ? x + (amount > 0 ? 1n : -1n)
@@ -165,13 +176,13 @@ export const increment = (x: Operand): unknown => (typeof x === "number" ? x + 1
 export const decrement = (x: Operand): unknown => (typeof x === "number" ? x - 1 : stepBy(x, -1));
 
 export function negate(value: Operand): unknown {
-  if (isTracer(value)) return compute(Op.Multiply, value, -1);
+  if (isTracedNumber(value)) return compute(Op.Multiply, value, -1);
   const x = numeric(value);
   return isLazy(x) ? onNumerics("*", x, -1, times, lazyProduct) : -x;
 }
 
 export function toNumber(value: Operand): unknown {
-  if (isTracer(value)) return value;
+  if (isTracedNumber(value)) return value;
   const x = asNumber(primitive(value)) as Operand;
   return isLazy(x) ? x : +x;
 }
@@ -218,7 +229,7 @@ export const shiftUnsigned = (x: Operand, y: Operand): unknown =>
   typeof x === "number" && typeof y === "number" ? x >>> y : shiftUnsignedMixed(x, y);
 
 export function bitNot(value: Operand): unknown {
-  if (isTracer(value)) return compute(Op.Xor, value, -1);
+  if (isTracedNumber(value)) return compute(Op.Xor, value, -1);
   const x = numeric(value);
   if (isUnknown(x)) return xor(x, -1);
   if (!isDraw(x)) return isPick(x) ? onPicks((each: Operand) => ~each, [x]) : ~x;
@@ -310,6 +321,7 @@ function areEqualLazily(x: unknown, y: unknown): boolean {
     y = pinned(y);
   }
   if (isComposite(x) || isComposite(y)) return areEqualComposites(x, y);
+  if (isTracedEnum(x) || isTracedEnum(y)) return areSameEnums(x, y);
   return isReal(x) && isReal(y) && real.isEqual(x, y);
 }
 
@@ -330,6 +342,7 @@ export const truthy = (value: unknown): unknown => (typeof value === "object" ? 
 function truthOfObject(value: unknown): unknown {
   if (mayBeObject(value)) return testItem(value, (item) => !!item, truthy);
   if (isComposite(value)) return isTruthy(value);
+  if (isTracedEnum(value)) return areSameEnums(value, true) || !(areSameEnums(value, false) || areSameEnums(value, ""));
   return isDraw(value) || isTracer(value) ? !areEqualLazily(value, 0) : value;
 }
 
@@ -362,6 +375,7 @@ export const typeOf = (value: unknown): string => (typeof value === "object" ? t
 
 function typeOfObject(value: unknown): string {
   if (mayBeObject(value)) return testItem(value, (item) => typeof item, typeOf);
+  if (isTracedEnum(value)) return typeof pinned(value);
   return isDraw(value) || isTracer(value) ? "number" : (typeOfComposite(value) ?? "object");
 }
 

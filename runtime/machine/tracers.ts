@@ -3,12 +3,15 @@
  * value but through the functions here, which note every use. So the run would go the same way for all values that pass
  * the same tests. Whatever else is done to a tracer spoils the recording, and that transition is always run.
  *
+ * Booleans and short strings, together called enums, get tracers too. The register of one holds the word that a
+ * snapshot writes for it. Tests of equality and of truth are noted, and any other use pins it.
+ *
  * This file belongs to runtime/traces/, whose index.ts gives the idea. It lies in this low room because the operators
  * need it: each must recognise a tracer among its operands.
  */
 import { calculate, holds, Instruction, Op } from "./instructions.js";
 import { abandon } from "./machine.js";
-import { append, create, is, SafeMap } from "./primordials.js";
+import { append, create, hasOwn, is, SafeMap } from "./primordials.js";
 
 const NativeProxy = Proxy;
 const TO_PRIMITIVE = Symbol.toPrimitive;
@@ -27,7 +30,11 @@ class Recording {
   answers: number[] = [];
   /** The register of each tracer. */
   readonly tracers = new SafeMap<unknown, number>();
-  /** The tracers that have been pinned. From then on they count as plain numbers. */
+  /** The value of each tracer that stands for an enum. */
+  readonly enums = new SafeMap<unknown, string | boolean>();
+  /** Undefined for a value that is no enum. Filled in by the recorder. */
+  wordOfEnum!: (value: unknown) => number | undefined;
+  /** The tracers that have been pinned. From then on they count as plain values. */
   readonly pins = new SafeMap<unknown, true>();
   /** The registers of constants, which all traces share. The key of -0 is undefined. */
   readonly constants = new SafeMap<number | undefined, number>();
@@ -40,6 +47,7 @@ export function beginRecording(): void {
   recording.spoiled = false;
   recording.pins.clear();
   recording.tracers.clear();
+  recording.enums.clear();
   forgetInstructions();
 }
 
@@ -61,15 +69,20 @@ export function note(instruction: Instruction, answer: number): void {
 }
 
 export const isTracer = (value: unknown): boolean => recording.active && recording.tracers.has(value);
+export const isTracedEnum = (value: unknown): boolean => recording.active && recording.enums.has(value);
+export const isTracedNumber = (value: unknown): boolean => isTracer(value) && !recording.enums.has(value);
 
 /**
- * Converting a tracer to a primitive pins it. Any other operation on it as an object spoils the recording, since a
- * number would have behaved differently.
+ * Converting a tracer to a primitive pins it, and so does reading a string's length or characters. Any other operation
+ * on it as an object spoils the recording, since a primitive would have behaved differently.
  */
 const TRAPS = create(null) as Record<string, unknown>;
 for (const name of Object.getOwnPropertyNames(Reflect)) TRAPS[name] = spoil;
-TRAPS.get = (_: object, key: PropertyKey, tracer: unknown): unknown =>
-  key === TO_PRIMITIVE && isTracer(tracer) ? (): unknown => pinned(tracer) : spoil();
+TRAPS.get = (_: object, key: PropertyKey, tracer: unknown): unknown => {
+  if (key === TO_PRIMITIVE && isTracer(tracer)) return (): unknown => pinned(tracer);
+  const value = isTracedEnum(tracer) ? pinned(tracer) : spoil();
+  return hasOwn(value as object, key) ? (value as never)[key] : spoil();
+};
 
 export function newTracer(value: number): object {
   const register = recording.tracers.size;
@@ -77,6 +90,15 @@ export function newTracer(value: number): object {
   const tracer = new NativeProxy({}, TRAPS);
   registers[register] = value;
   recording.tracers.set(tracer, register);
+  return tracer;
+}
+
+/** A tracer for a value that is an enum, and else the value. */
+export function tracedIfEnum(value: unknown): unknown {
+  const word = recording.wordOfEnum(value);
+  if (word === undefined) return value;
+  const tracer = newTracer(word);
+  recording.enums.set(tracer, value as string | boolean);
   return tracer;
 }
 
@@ -96,22 +118,22 @@ export function registerOf(operand: unknown): number {
 const valueOf = (operand: unknown): number => (typeof operand === "number" ? operand : registers[registerOf(operand)]);
 const isKnown = (operand: unknown): boolean => typeof operand === "number" || recording.pins.has(operand);
 
-/** Pins a tracer: returns its number, and makes the trace hold for that number alone. Other values pass unchanged. */
+/** Pins a tracer: returns its value, and makes the trace hold for that value alone. Other values pass unchanged. */
 export function pinned<T>(value: T): T | number {
   if (!isTracer(value)) return value;
   const number = valueOf(value);
-  if (isKnown(value)) return number;
+  const plain = (recording.enums.get(value) as T | undefined) ?? number;
+  if (isKnown(value)) return plain;
   if (is(number, -0)) spoil();
   note(new Instruction(Op.Pin, registerOf(value)), number);
   recording.pins.set(value, true);
-  return number;
+  return plain;
 }
 
-/** Whether one operand is a tracer and the other a tracer or a number, as `compute` and `test` need. */
+/** Whether both operands are numbers and one at least is traced, as `compute` and `test` need. */
 export function areTraced(x: unknown, y: unknown): boolean {
-  return (
-    recording.active && (isTracer(x) ? typeof y === "number" || isTracer(y) : typeof x === "number" && isTracer(y))
-  );
+  if (!recording.active) return false;
+  return isTracedNumber(x) ? typeof y === "number" || isTracedNumber(y) : typeof x === "number" && isTracedNumber(y);
 }
 
 export function compute(op: Op, x: unknown, y: unknown = 0): unknown {
@@ -126,4 +148,13 @@ export function test(op: Op, x: unknown, y: unknown): boolean {
   const answer = holds(op, valueOf(x), valueOf(y));
   if (!isKnown(x) || !isKnown(y)) note(new Instruction(op, registerOf(x), registerOf(y)), answer ? 1 : 0);
   return answer;
+}
+
+/** Strict equality, where one operand at least is a traced enum, and neither is lazy. */
+export function areSameEnums(x: unknown, y: unknown): boolean {
+  const one = isTracedEnum(x) ? x : recording.wordOfEnum(x);
+  const other = isTracedEnum(y) ? y : recording.wordOfEnum(y);
+  if (one === undefined || other === undefined || !test(Op.Equal, one, other)) return false;
+  if (isKnown(one) || isKnown(other)) recording.pins.set(isKnown(one) ? other : one, true);
+  return true;
 }

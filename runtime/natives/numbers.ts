@@ -30,7 +30,7 @@ import { Op } from "../machine/instructions.js";
 import { machine } from "../machine/machine.js";
 import { type AnyFunction, append, apply, call, is, isObject } from "../machine/primordials.js";
 import { standIns } from "../machine/stand-in-table.js";
-import { areTraced, compute, isTracer } from "../machine/tracers.js";
+import { areTraced, compute, isTracedNumber } from "../machine/tracers.js";
 import { leaveUnexplored } from "../source/places.js";
 import { numberFrom } from "../text/numbers.js";
 import { asNumber, typeOfComposite } from "../text/operands.js";
@@ -41,7 +41,7 @@ const { abs, ceil, floor, max, min, round: nativeRound } = Math;
 
 function unary(native: (x: number) => number, lazy: (draw: Draw) => Real, op?: Op): AnyFunction {
   return (value: unknown): unknown => {
-    if (op !== undefined && isTracer(value)) return compute(op, value);
+    if (op !== undefined && isTracedNumber(value)) return compute(op, value);
     const number = asNumber(value);
     if (isPick(number)) return onPicks(native, [number]);
     if (isUnknown(number)) return unknownResult(native, [number]);

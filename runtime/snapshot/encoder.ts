@@ -47,11 +47,11 @@ import {
   toObject,
   uncurry,
 } from "../machine/primordials.js";
-import { areTraced, isTracer, recording, test } from "../machine/tracers.js";
+import { areSameEnums, areTraced, isTracedEnum, isTracer, recording, test } from "../machine/tracers.js";
 import type { Writer } from "./bytes.js";
 import { savedComposite, savedFact, savedTie, Tuple } from "./composites.js";
 import type { Decoder } from "./decoder.js";
-import { Body, drawParts, MAX_SHARED_LENGTH, MAX_SHARED_STRINGS, Other, Special, strings, Tag } from "./format.js";
+import { Body, drawParts, idOfString, Other, Special, Tag, wordOfTag } from "./format.js";
 import { savedJoints } from "./joints.js";
 import { isSmall, wordOfSmall } from "./numbers.js";
 import { EMPTY_SHAPE, Shape, shapeOf } from "./shapes.js";
@@ -141,7 +141,7 @@ export class Encoder {
   }
 
   private tag(tag: Tag, payload: number): void {
-    this.out.word(payload * 16 + tag * 2 + 1);
+    this.out.word(wordOfTag(tag, payload));
   }
 
   value(value: unknown): void {
@@ -189,10 +189,7 @@ export class Encoder {
   }
 
   private string(text: string): void {
-    const shareable = text.length <= MAX_SHARED_LENGTH;
-    const id = shareable
-      ? (strings.find(text) ?? (strings.items.length < MAX_SHARED_STRINGS ? strings.add(text, text) : -1))
-      : -1;
+    const id = idOfString(text);
     if (id >= 0) return this.tag(Tag.String, id);
     this.tag(Tag.Special, Special.Text);
     this.characters(text);
@@ -455,12 +452,15 @@ export class Encoder {
 }
 
 /**
- * Only values that differ from the original are written. For a tracer that depends on its number, so the comparison is
+ * Only values that differ from the original are written. For a tracer that depends on its value, so the comparison is
  * recorded as a test, and a tracer that equals the original is replaced by it.
  */
 function settleUnchanged(image: Image, original: Image): void {
   for (let i = 0; i < image.length && i < original.length; i++) {
-    if (areTraced(image[i], original[i]) && test(Op.Same, image[i], original[i])) image[i] = original[i];
+    const isSame = isTracedEnum(image[i])
+      ? areSameEnums(image[i], original[i])
+      : areTraced(image[i], original[i]) && test(Op.Same, image[i], original[i]);
+    if (isSame) image[i] = original[i];
   }
 }
 

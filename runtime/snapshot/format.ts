@@ -79,9 +79,32 @@ export class Table<T> {
  * Short strings are written as their number in `strings`, until that is full. Others are written in full. A string
  * never moves from one encoding to the other, which keeps the bytes canonical.
  */
-export const MAX_SHARED_STRINGS = 1 << 17;
-export const MAX_SHARED_LENGTH = 256;
+const MAX_SHARED_STRINGS = 1 << 17;
+const MAX_SHARED_LENGTH = 256;
 
 export const strings = new Table<string>();
+
+/** -1 for a string that is written in full. */
+export function idOfString(text: string): number {
+  if (text.length > MAX_SHARED_LENGTH) return -1;
+  return strings.find(text) ?? (strings.items.length < MAX_SHARED_STRINGS ? strings.add(text, text) : -1);
+}
+
+export const wordOfTag = (tag: Tag, payload: number): number => payload * 16 + tag * 2 + 1;
+
+const FALSE_WORD = wordOfTag(Tag.Special, Special.False);
+const TRUE_WORD = wordOfTag(Tag.Special, Special.True);
+
+/** An enum is a boolean or a string with a number, which takes one word. Undefined for any other value. */
+export function wordOfEnum(value: unknown): number | undefined {
+  if (typeof value === "boolean") return value ? TRUE_WORD : FALSE_WORD;
+  const id = typeof value === "string" ? idOfString(value) : -1;
+  return id < 0 ? undefined : wordOfTag(Tag.String, id);
+}
+
+/** Whether a word that begins with this byte is that of an enum. */
+export const beginsEnum = (byte: number): boolean =>
+  (byte & 15) === Tag.String * 2 + 1 || byte === FALSE_WORD || byte === TRUE_WORD;
+
 /** Ranges and linear functions of draws. */
 export const drawParts = new Table<object>();

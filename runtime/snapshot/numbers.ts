@@ -1,9 +1,9 @@
 /** Encodes the program's numbers: an integer of up to 29 bits as one word, zigzag coded, and any other as a double. */
 import type { Reader } from "./bytes.js";
-import { Special, Tag } from "./format.js";
+import { Special, Tag, wordOfTag } from "./format.js";
 
 /** The word that announces a number which is no small integer. Its two halves follow. */
-export const DOUBLE_WORD = Special.Double * 16 + Tag.Special * 2 + 1;
+export const DOUBLE_WORD = wordOfTag(Tag.Special, Special.Double);
 export const MOST_NUMBER_BYTES = 11;
 
 const double = new Float64Array(1);

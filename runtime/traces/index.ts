@@ -1,14 +1,14 @@
 /**
- * Traces are a cache of transitions. Most transitions of a large search repeat an earlier one with other numbers.
+ * Traces are a cache of transitions. Most transitions of a large search repeat an earlier one with other values.
  * Following the trace of that one gives the successor's bytes from the state's, with no heap built and none of the
  * program's code run.
  *
- * The idea is that of a tracing JIT compiler with trace trees. Now and then a transition is run again with each number
- * of its state replaced by a tracer, which logs the arithmetic and the tests done on it (recorder.ts). The log is filed
- * under the state's layout, which is its bytes with the numbers left open (layouts.ts). A later state with that layout
- * has its numbers read into registers, and the logged instructions are run on them. If every test goes a way that was
- * recorded, the results are filled into a template of the successor. If not, the program is run as usual, and the new
- * branch may be recorded.
+ * The idea is that of a tracing JIT compiler with trace trees. Now and then a transition is run again with each number,
+ * boolean and short string of its state replaced by a tracer, which logs the arithmetic and the tests done on it
+ * (recorder.ts). The log is filed under the state's layout, which is its bytes with those values left open
+ * (layouts.ts). A later state with that layout has its values read into registers, and the logged instructions are run
+ * on them. If every test goes a way that was recorded, the results are filled into a template of the successor. If not,
+ * the program is run as usual, and the new branch may be recorded.
  *
  * A trace must change the speed and nothing else. So any use of a tracer that cannot be logged spoils the recording, a
  * trace is kept only if it agrees with a run on plain numbers, and it is audited as it is used. If an audit fails, the
@@ -27,20 +27,21 @@ import { max, min } from "../machine/primordials.js";
 import { recording, registers } from "../machine/tracers.js";
 import { allowMoreInlining } from "../program/run.js";
 import type { StoredStates } from "../states/stored-states.js";
-import { type Layout, Layouts } from "./layouts.js";
+import { Layouts } from "./layouts.js";
 import type { Recorder, Trace } from "./recorder.js";
 
 /**
  * Recording is paid for in credit: this much, plus a unit for each instruction and each byte of the layout. Each
- * transition that follows a trace earns a unit, so a program whose transitions do not repeat soon stops recording.
+ * transition that follows a trace earns a few, so a program whose transitions do not repeat soon stops recording.
  */
 const COST_OF_A_RECORDING = 32;
+const EARNED_BY_FOLLOWING = 4;
 /** The first credit comes early, since tracers make the engine throw away code that it has optimised. */
 const FIRST_CREDIT = { after: 1 << 9, units: 1 << 10 };
 /** A long search can afford to try again, and does so at this rate for each transition that is run. */
-const FURTHER_CREDIT = { after: 1 << 18, units: 1 / 16 };
-/** All recordings together, which keeps the traces under about 30 MB. */
-const MOST_SPENT = 1 << 19;
+const FURTHER_CREDIT = { after: 1 << 16, units: 1 / 16 };
+/** All recordings together, which keeps the traces under about 60 MB. */
+const MOST_SPENT = 1 << 20;
 /** By this many followed traces, the search is likely to repay the time that more inlining takes to compile. */
 const LONG_SEARCH = 1 << 11;
 /** An end is recorded again on its 4th use, its 64th, and so on, to see that the program still agrees. */
@@ -109,7 +110,7 @@ export class Traces {
     const { reader, start } = this.stored;
     const trace = (this.recorder ??= this.makeRecorder()).record(start, piece, row.targets[piece]);
     this.spent += COST_OF_A_RECORDING + (trace ? trace.layout.length + trace.instructions.length : reader.at - start);
-    if (trace) insert(this.layouts.add(trace.layout), trace);
+    if (trace) insert(this.layouts.add(trace.layout, trace.instructions[0]), trace);
   }
 
   private mayRecord(): boolean {
@@ -118,7 +119,8 @@ export class Traces {
     if (machine.lazyBytes || machine.nativeAccessors || proxies.any) return false;
     if (plan.traces === "all") return true;
     const further = max(0, this.ran - FURTHER_CREDIT.after) * FURTHER_CREDIT.units;
-    return this.ran >= FIRST_CREDIT.after && this.spent < min(MOST_SPENT, FIRST_CREDIT.units + further + this.followed);
+    const credit = FIRST_CREDIT.units + further + EARNED_BY_FOLLOWING * this.followed;
+    return this.ran >= FIRST_CREDIT.after && this.spent < min(MOST_SPENT, credit);
   }
 }
 
@@ -128,8 +130,8 @@ const isSameInstruction = (one: Instruction, other: Instruction): boolean =>
   one.op === other.op && one.left === other.left && one.right === other.right && one.result === other.result;
 
 /** Adds the part of a trace that the tree lacks. A trace that diverges other than at a branch is left out. */
-function insert(layout: Layout, { instructions, answers }: Trace): void {
-  let node = (layout.traces ??= instructions[0]);
+function insert(root: Instruction, { instructions, answers }: Trace): void {
+  let node = root;
   for (let i = 0; i < instructions.length - 1 && isSameInstruction(node, instructions[i]); i++) {
     if (node.after(answers[i]) === undefined) node.link(answers[i], instructions[i + 1]);
     node = node.after(answers[i])!;

@@ -15,6 +15,7 @@ import { append, inheritance, is, isObject } from "../machine/primordials.js";
 import {
   beginRecording,
   forgetInstructions,
+  isTracedEnum,
   isTracer,
   note,
   pinned,
@@ -28,9 +29,10 @@ import { End, execute, rewind } from "../program/run.js";
 import { type Reader, Writer } from "../snapshot/bytes.js";
 import { Decoder } from "../snapshot/decoder.js";
 import { Encoder } from "../snapshot/encoder.js";
+import { wordOfEnum } from "../snapshot/format.js";
 import { type Stepper, Stop } from "../states/stepper.js";
 import { traceInputs } from "./inputs.js";
-import { fillIn, stencilOf } from "./layouts.js";
+import { fillIn, itemFor, stencilOf } from "./layouts.js";
 import { TRACEABLE_NATIVES } from "./natives.js";
 
 const { Float64Array } = globalThis;
@@ -67,6 +69,7 @@ export class Recorder {
   ) {
     this.decoder = new Decoder(reader);
     this.encoder = new Encoder(this.writer, this.decoder);
+    recording.wordOfEnum = wordOfEnum;
     admitToTraces(TRACEABLE_NATIVES);
     this.scheduler = {
       gate: (observed): boolean => stepper.gate(observed),
@@ -135,7 +138,9 @@ export class Recorder {
     const flags = returned || stepper.observed ? OBSERVED : 0;
     const rewards = new Float64Array(stepper.rewards.count);
     stepper.rewards.pay(rewards, 0);
-    const labels = returned || (stepper.observed && atoms.readsState) ? atoms.evaluate(returned, result, spoil) : 0;
+    // A predicate that has written, as `filter` does to its result, does no harm if the state is still the same.
+    const reach = (): unknown => (template && startsWith(this.template(), template) ? undefined : spoil());
+    const labels = returned || (stepper.observed && atoms.readsState) ? atoms.evaluate(returned, result, reach) : 0;
     return labels === INTERRUPTED ? undefined : { template, flags, labels, rewards, result };
   }
 
@@ -148,7 +153,7 @@ export class Recorder {
     };
     encoder.onTracer = (tracer): void => {
       copy();
-      append(items, ~registerOf(tracer));
+      append(items, itemFor(registerOf(tracer), isTracedEnum(tracer)));
     };
     encoder.state();
     if (encoder.opaque) spoil();

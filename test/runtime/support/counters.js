@@ -37,6 +37,8 @@ const PLAIN = [
   "(#E * '2')",
   "+{ valueOf: () => #E }",
   "({ get it() { return a; } }).it",
+  "(own.mode === box.mode ? #E : 1)",
+  "(isOn ? #E : own.mode.length)",
 ];
 
 /** These look at a number in ways that a trace cannot follow, or can only with care. */
@@ -91,6 +93,8 @@ const STATEMENTS = [
   "{ list.push(small(#E)); list.shift(); }",
   "for (const item of list) if (item > #E) #S",
   "list[#E & 1] = small(#E);",
+  "isOn = #E > 0;",
+  "[own.mode, box.mode] = [box.mode, #E ? 'on' : ''];",
   "reward('cost', #E & 3);",
   "try { if (#E) throw #E; } catch (thrown) { #T = small(thrown); }",
 ];
@@ -112,12 +116,12 @@ export function generateLoop(seed) {
     const small = (x) => x % 3;
     const attempt = (work, otherwise) => { try { return work(); } catch { return otherwise; } };
     const count = (iterator) => { let turns = 0; for (const _ of { [Symbol.iterator]: () => iterator }) turns++; return turns; };
-    const box = { x: 1 }, table = [0, 2];
+    const box = { x: 1, mode: "on" }, table = [0, 2];
     let total = 0;
     export const isHigh = () => total + box.x > 1;
     export function main() {
-      let a = 0, b = 1, captured = 2;
-      const own = { x: 0 }, list = [1, 0], secret = new Secret(), peek = () => captured, bytes = new Uint8Array(1);
+      let a = 0, b = 1, captured = 2, isOn = false;
+      const own = { x: 0, mode: "" }, list = [1, 0], secret = new Secret(), peek = () => captured, bytes = new Uint8Array(1);
       ${PLACES.filter(() => below(3) === 0)
         .slice(0, 3)
         .map((place) => `${place} = randomInt(3) - 1;`)

@@ -58,6 +58,38 @@ export const PROBES = {
   NaN: "{ const y = x / x; return y === y; }",
 };
 
+/** The same for a boolean or a string, which the probes above do not expect of `x` where a hook gets it. */
+export const ENUM_PROBES = [
+  ...Object.values(PROBES).filter(
+    (text) => !/(flip|randomInt|weighted|choose|rare|reward)\([^)]*x|amountOf\(x\);/.test(text),
+  ),
+  ..."=== == < + - && || ?? &"
+    .split(" ")
+    .flatMap((operator) => [`x ${operator} 'a'`, `true ${operator} x`, `x ${operator} 1`]),
+  ..."typeof ! - + ~".split(" ").map((operator) => `${operator} x`),
+  "x++",
+  "`${x}!`",
+  "x.length",
+  "x[0]",
+  "x.constructor === String",
+  "({ a: 5, true: 6 })[x]",
+  "({ [x]: 5 }).a",
+  "x in { a: 5 }",
+  "Math.abs(x)",
+  "Math.max(x, 0)",
+  "x === draw",
+  "x === 'a'.padEnd(300)",
+  "{ switch (x) { case 'a': return 5; case false: return 6; } }",
+  "{ const list = [x, 'a']; flip(); return list[0] === list[1]; }",
+  "{ const isSame = x === 'a'; return [isSame, flip()][0] ? 5 : 6; }",
+  "{ let count = 0; for (const key in { [x]: 1, a: 1 }) count += (flip(), key.length); return count; }",
+  "{ let count = 0; for (const letter of x + '') count += (flip(), letter === 'a'); return count; }",
+  "{ const { [x]: taken = flip(), ...rest } = { a: 5, b: 6 }; return rest.a; }",
+  "{ asked.value = x; flip(); asked.value = asked.value || -1; }",
+  "{ mode.name = x; flip(); const { name } = mode; mode.name = 'a'; return name; }",
+  "{ const box = { x }; flip(); mode.name = box.x; flip(); return mode.name === 'a'; }",
+];
+
 /** These need more registers than there are: for constants, for results, and for the numbers of a state. */
 export const LONG_PROBES = [
   "{ let y = x; for (let i = 0; i < 1100; i++) y += 1; return y; }",
@@ -67,18 +99,22 @@ export const LONG_PROBES = [
   ),
 ];
 
-/** A program that tries each look on 0, 1 and 2, with each of them first. */
-export const probing = (looks) => ({
+/** A program that tries each look on three values, with each of them first. */
+export const probing = (looks, [a, b, c] = [0, 1, 2]) => ({
   "probes.mjs": `
     import { choose, flip, randomInt, rare, reward, weighted } from "tsjpf";
     import sloppy from "./sloppy.cjs";
-    const ORDERS = [[0, 1, 2], [1, 0, 2], [2, 1, 0]];
+    const ORDERS = ${JSON.stringify([
+      [a, b, c],
+      [b, a, c],
+      [c, b, a],
+    ])};
     const attempt = (work, otherwise) => { try { return work(); } catch { return otherwise; } };
     // Making an object with a symbol for a key would spoil the recording by itself, so classes have those.
     class Iterable { constructor(iterator) { this.iterator = iterator; } [Symbol.iterator]() { return this.iterator; } }
     class Primitive { constructor(x) { this.x = x; } [Symbol.toPrimitive]() { return this.x; } }
     class Asker { static [Symbol.hasInstance]() { return asked.value; } }
-    const asked = { value: -1 }, BoundAsker = Asker.bind();
+    const asked = { value: -1 }, mode = { name: "a" }, BoundAsker = Asker.bind();
     const iterable = (iterator) => new Iterable(iterator);
     function* delegating(x) { flip(); yield* endingIf(x); flip(); flip(); }
     const endless = (close) => iterable({ next: () => ({}), return: close });

@@ -1,7 +1,7 @@
 import test from "ava";
 import { check, entryOf } from "../support/check.js";
 import { generateLoop } from "../support/counters.js";
-import { LONG_PROBES, PROBES, probing } from "../support/probes.js";
+import { ENUM_PROBES, LONG_PROBES, PROBES, probing } from "../support/probes.js";
 import { unfold } from "../support/unfold.js";
 
 const LOOPS_PER_BATCH = 40;
@@ -80,6 +80,32 @@ test.serial("a trace tells -0, NaN and wide numbers from the rest", async (t) =>
 
 test.serial("no way to look at a number goes unrecorded", async (t) => {
   t.true((await assertSameGraph(t, probing(Object.values(PROBES)), { rewards: ["cost"] })) > 0);
+});
+
+test.serial("no way to look at a boolean or a string goes unrecorded", async (t) => {
+  for (const values of [
+    ["a", "", true],
+    [false, true, "1"],
+  ])
+    t.true((await assertSameGraph(t, probing(ENUM_PROBES, values))) > 0);
+});
+
+test.serial("states that differ in strings and flags share traces, though a predicate filters", async (t) => {
+  const program = `
+    import { choose, flip, step } from "tsjpf";
+    const NEXT = { idle: "busy", busy: "done", done: "idle" };
+    let jobs = [];
+    export const isBusy = () => jobs.filter(({ phase }) => phase === "busy").length > 1, isFirst = () => jobs[0].isUrgent;
+    export default function () {
+      jobs = [0, 1, 2, 3].map(() => ({ phase: "idle", isUrgent: false }));
+      for (;;) {
+        step();
+        const job = choose(jobs);
+        if (flip()) job.phase = NEXT[job.phase];
+        else job.isUrgent = !job.isUrgent;
+      }
+    }`;
+  t.true((await assertSameGraph(t, { "jobs.mjs": program }, { atoms: ["isBusy", "isFirst"] })) > 0.9);
 });
 
 test.serial("a transition that needs too many registers is run", (t) => assertSameGraph(t, probing(LONG_PROBES)));
