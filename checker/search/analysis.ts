@@ -9,7 +9,6 @@ import type { Question } from "../formula/formula.js";
 import type { Graph } from "../graph/graph.js";
 import { mostLikelyViolation } from "../graph/path.js";
 import { type Model, RETURNED } from "../model.js";
-import { solveBackward } from "../solve/backward.js";
 import type { Goal } from "../solve/bellman.js";
 import { chanceOfLeaves, type Leaves } from "../solve/chance.js";
 import type { Distribution } from "../solve/distribution.js";
@@ -27,6 +26,7 @@ import {
   SINK,
 } from "../solve/progress.js";
 import { collapseEndComponents, type Quotient } from "../solve/quotient.js";
+import { solveBackward } from "../solve/reachability.js";
 import { FormulaOdds } from "../temporal/odds.js";
 import { findScheduler } from "./scheduler.js";
 import type { Analysis, Scheduling, SearchOptions } from "./types.js";
@@ -39,6 +39,8 @@ export interface Exploration {
   readonly outcomeCount: number;
   /** What a solve during the search has shown. */
   readonly proven: Coverage | undefined;
+  /** Whether the search has left time for the solves, so that those which outlast the deadline are given up. */
+  readonly isPunctual?: boolean;
   /** Stands in for `collapseEndComponents`, if a run cannot stay in every end component of the graph. */
   readonly collapse?: (effort: Effort) => Quotient;
 }
@@ -46,7 +48,7 @@ export interface Exploration {
 const UNKNOWN = everywhere(ANY_CHANCE);
 /** With a scheduler each outcome takes solves of its own. They may cover this many transitions in all. */
 const OUTCOME_WORK = 2e8;
-/** This many outcomes get those solves even when time is up. */
+/** This many outcomes get those solves even when time is up, and so need no forward pass. */
 const GUARANTEED_OUTCOMES = 2;
 const CHEAP_TRANSITIONS = 1e5;
 const SCHEDULER_MS = 3000;
@@ -56,7 +58,7 @@ const now = Date.now;
 
 /** The memory without which a graph cannot be solved. Elimination takes more only where there is room. */
 export function solveBytes(graph: Graph, outcomeCount: number): number {
-  const forSchedulers = graph.nondeterministic ? 32 * graph.size + 4 * graph.transitions : 0;
+  const forSchedulers = graph.nondeterministic ? 52 * graph.size + 4 * graph.transitions : 0;
   return 48 * graph.size + forSchedulers + 160 * outcomeCount;
 }
 
@@ -80,7 +82,7 @@ export class GraphAnalysis implements Analysis {
 
   constructor(
     private readonly model: Model,
-    { graph, complete, stoppedBy, outcomeCount, proven = NO_COVERAGE, collapse }: Exploration,
+    { graph, complete, stoppedBy, outcomeCount, proven = NO_COVERAGE, isPunctual = false, collapse }: Exploration,
     private readonly budget: Budget,
     { precision = DEFAULT_PRECISION, isViolation, solver, device }: SearchOptions,
   ) {
@@ -91,9 +93,10 @@ export class GraphAnalysis implements Analysis {
     this.groups = {
       count: FIRST_RESULT + outcomeCount,
       groupOf: (leaf) => this.groupOf(leaf),
-      only: complete ? undefined : SINK,
+      open: complete ? undefined : SINK,
     };
     this.effort = new Effort(budget, precision, complete, { solver, device });
+    this.effort.isPunctual = isPunctual;
     this.complete = complete;
     this.stoppedBy = stoppedBy;
     this.states = graph.size;
@@ -122,11 +125,7 @@ export class GraphAnalysis implements Analysis {
     const intervals = new Array<Interval>(this.outcomeCount).fill(ANY_CHANCE);
     if (intervals.length === 0) return intervals;
     ifBudgetAllows(() => {
-      const chances = this.distribution();
-      for (let outcome = 0; outcome < intervals.length; outcome++) {
-        const group = FIRST_RESULT + outcome;
-        intervals[outcome] = { lower: chances.lower(group), upper: chances.upperOfEither(group, SINK) };
-      }
+      if (!this.nondeterministic || intervals.length > GUARANTEED_OUTCOMES) this.encloseAll(intervals);
       if (this.nondeterministic) this.narrowOverSchedulers(intervals);
     });
     return intervals;
@@ -172,7 +171,9 @@ export class GraphAnalysis implements Analysis {
   totalReward(index: number): Extremes {
     if (!(index >= 0 && index < this.graph.rows.rewardCount))
       throw new Error("internal error: this reward was not counted");
-    return ifBudgetAllows(() => totalReward(this.graph, index, this.complete, this.effort)) ?? everywhere(ANY_TOTAL);
+    const { graph, effort } = this;
+    const quotient = (): Quotient => (this.collapse ? collapseEndComponents(graph, effort) : this.quotient());
+    return ifBudgetAllows(() => totalReward(graph, quotient, index, effort)) ?? everywhere(ANY_TOTAL);
   }
 
   meanResult(valueOf: (outcome: number) => number): Extremes {
@@ -212,6 +213,14 @@ export class GraphAnalysis implements Analysis {
     if (leaf === this.states) return NO_RESULT;
     if (this.graph.isUnexplored(leaf)) return SINK;
     return this.model.flags(leaf) & RETURNED ? FIRST_RESULT + this.model.outcome(leaf) : NO_RESULT;
+  }
+
+  private encloseAll(intervals: Interval[]): void {
+    const chances = this.distribution();
+    for (let outcome = 0; outcome < intervals.length; outcome++) {
+      const group = FIRST_RESULT + outcome;
+      intervals[outcome] = { lower: chances.lower(group), upper: chances.upperOfEither(group, SINK) };
+    }
   }
 
   /** The forward pass only encloses what schedulers can do. This finds the extremes, for likely outcomes first. */

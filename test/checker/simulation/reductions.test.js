@@ -76,7 +76,7 @@ function chanceOfGoal(states, best) {
 }
 
 /** Whether the resolver gets through every choice that a run could meet. A run round a loop of choices meets the guard. */
-function accepts(states, reduction) {
+function accepts(states, reduction, interrupted) {
   const model = {
     flags: (state) => OBSERVED | (states[state].targets.length === 0 ? RETURNED : 0),
     labels: (state) => Number(states[state].goal),
@@ -95,7 +95,7 @@ function accepts(states, reduction) {
     isViolation: () => false,
     needsEnd: false,
   });
-  const resolver = new Resolver(observer, reduction, 0);
+  const resolver = new Resolver(observer, reduction, 0, interrupted);
   const { effort } = emptyTally(0);
   const starts = new Set([0]);
   for (let state of starts) {
@@ -128,6 +128,7 @@ for (const [generate, count] of [
       const states = generate((options) => Math.floor(random() * options));
       const gap = chanceOfGoal(states, Math.max) - chanceOfGoal(states, Math.min);
       if (gap > 1e-6) differing++;
+      if (gap > 1e-6 && accepts(states, "auto", () => true)) t.fail(`an interrupted check accepts seed ${seed}`);
       for (const reduction of Object.keys(accepted).filter((name) => accepts(states, name))) {
         accepted[reduction]++;
         if (gap > 1e-6) t.fail(`${reduction} accepts seed ${seed}, with a gap of ${gap}`);
