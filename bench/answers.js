@@ -48,3 +48,28 @@ export function slotsOfBackoff(hosts, widestWindow, retries) {
   }
   return slots / runs;
 }
+
+/** The best chance that gathering.ts brings `loads` of each kind home within so many moves, by dynamic programming. */
+export function gathering(loads, moves) {
+  const MAP = ["..H..", ".....", ".....", "..E.J", "..GE."].join("");
+  const [HOME, GOLD, JEWEL, SIZE] = [2, 1, 2, loads + 1];
+  const at = (cell, held, gold, jewels) => ((gold * SIZE + jewels) * 4 + held) * 25 + cell;
+  const isNextTo = (one, other) => Math.abs((one % 5) - (other % 5)) + Math.abs(~~(one / 5) - ~~(other / 5)) === 1;
+  const neighbours = [...MAP].map((_, cell) => [...MAP].map((_, other) => other).filter((to) => isNextTo(cell, to)));
+  let chances = new Float64Array(100 * SIZE * SIZE).fill(1, 0, 100);
+  for (let move = 0; move < moves; move++) {
+    const later = chances;
+    chances = later.map((_, index) => {
+      const [cell, held, counts] = [index % 25, ~~(index / 25) % 4, ~~(index / 100)];
+      const [gold, jewels] = [~~(counts / SIZE), counts % SIZE];
+      const less = (count, kind) => Math.max(count - (held & kind ? 1 : 0), 0);
+      const after = (to) => {
+        if (MAP[to] === "H") return later[at(to, 0, less(gold, GOLD), less(jewels, JEWEL))];
+        const arrived = later[at(to, held | ({ G: GOLD, J: JEWEL }[MAP[to]] ?? 0), gold, jewels)];
+        return MAP[to] === "E" ? 0.9 * arrived + 0.1 * later[at(HOME, 0, gold, jewels)] : arrived;
+      };
+      return counts === 0 ? 1 : neighbours[cell].reduce((best, to) => Math.max(best, after(to)), 0);
+    });
+  }
+  return chances[at(HOME, 0, loads, loads)];
+}

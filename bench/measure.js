@@ -1,6 +1,6 @@
 // Runs a whole Node process that prints JSON, and measures it.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
@@ -12,6 +12,17 @@ export const MACHINE = `Node ${process.versions.node}, ${cpus().length} × ${cpu
 /** A folder that lasts as long as this process. It holds the cache of those that are measured. */
 export const scratch = mkdtempSync(join(tmpdir(), "tsjpf-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+/** Installs a package into `scratch`, for this run alone. */
+export function install(name) {
+  execFileSync(
+    "npm",
+    ["install", "--prefix", scratch, "--ignore-scripts", "--no-audit", "--no-fund", "--silent", name],
+    {
+      shell: process.platform === "win32",
+    },
+  );
+}
 
 export function measure(args, exit = 0) {
   const started = performance.now();

@@ -1,13 +1,13 @@
 // Times the built command beside its baselines: whole processes, a warm cache, the solve included. Every answer is checked.
 // Usage: npm run bench [-- PART...], where the parts are those of PARTS below. The default is all of them.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { classesOfLock } from "../test/samples/lock.js";
 import * as answers from "./answers.js";
 import { collections } from "./collections.js";
 import { estimates } from "./estimates.js";
-import { assertEncloses, MACHINE, measure, median, scratch } from "./measure.js";
+import { assertEncloses, install, MACHINE, measure, median, scratch } from "./measure.js";
+import { models } from "./models.js";
 import { progress } from "./progress.js";
 import { startUp } from "./start-up.js";
 
@@ -111,13 +111,9 @@ function scale() {
   });
 }
 
-/** WebPPL is installed for this run alone, and runs once. */
+/** WebPPL runs once. */
 function webppl() {
-  execFileSync(
-    "npm",
-    ["install", "--prefix", scratch, "--ignore-scripts", "--no-audit", "--no-fund", "--silent", "webppl@0.9.15"],
-    { shell: process.platform === "win32" },
-  );
+  install("webppl@0.9.15");
   const theirs = measure([join(scratch, "node_modules/webppl/webppl"), "bench/sort.wppl", "--", "--size", "14"]);
   assert.deepEqual(theirs.printed, [SORT.result(14)]);
   warm(SORT, [14]);
@@ -155,7 +151,7 @@ function lock() {
   console.table({ "lock of 7, through C3": rowOf(7, RUNS), "lock of 10, through C3": rowOf(10, 1) });
 }
 
-const PARTS = { speed, "start-up": startUp, scale, webppl, lock, progress, estimates, collections };
+const PARTS = { speed, models, "start-up": startUp, scale, webppl, lock, progress, estimates, collections };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 assert.ok(
