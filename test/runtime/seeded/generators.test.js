@@ -124,6 +124,17 @@ test("core-js's private names cost no split, and the report says what is assumed
   t.deepEqual(kindsOf(report), ["collision"]);
 });
 
+test("a package stays in the base heap if the bounds of its draw decide its test", async (t) => {
+  const report = await check(
+    {
+      "main.mjs": `import hashing from "salted"; export default () => hashing.salt && Math.random() < 0.5;`,
+      "node_modules/salted/index.js": `exports.salt = ((Math.random() * 0x100000) | 1) % 0x100000 || 7;`,
+    },
+    { maxStates: 20 },
+  );
+  assertDistribution(t, report, COIN);
+});
+
 const REPEATS = {
   "one seed": "const seed = wide(); return coin(new Twister(seed)) === coin(new Twister(seed))",
   "one seed, mixed twice": "const seed = wide(); return coin(new Twister(seed ^ 9)) === coin(new Twister(9 ^ seed))",

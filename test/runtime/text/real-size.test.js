@@ -1,6 +1,7 @@
 /** Questions about texts with too many values to list. The answers are closed forms, or Node's own random runs. */
 import test from "ava";
 import seedrandom from "seedrandom";
+import { check } from "../support/check.js";
 import { lowerBoundsOf, sampled, totalOf } from "../support/compare-programs.js";
 
 const PRELUDE = `
@@ -110,4 +111,20 @@ test("the digits of draws agree with Node's random runs", async (t) => {
     }
   });
   t.true(bounds.filter((each) => totalOf(each) > 0.9).length > NUMERALS.length / 2);
+});
+
+test("a few short keys that are compared with each other are split, so that their counts merge", async (t) => {
+  const program = `export default function () {
+    const entries = [];
+    for (let i = 0; i < 12; i++) {
+      const key = "abc"[Math.floor(Math.random() * 3)];
+      const entry = entries.find(([other]) => other === key);
+      if (entry) entry[1]++;
+      else entries.push([key, 1]);
+    }
+    return entries.length < 3;
+  }`;
+  const { complete, outcomes } = await check({ "main.mjs": program }, { maxStates: 3000 });
+  const { lower } = outcomes.find(({ value }) => value === true).probability;
+  t.true(complete && Math.abs(lower - (3 * 2 ** 12 - 3) / 3 ** 12) < 1e-12);
 });
