@@ -73,7 +73,8 @@ export function solveComponent(
       return true;
     if (!effort.exhausted() && solve(BICGSTAB, BICGSTAB_PASSES * transitions)) return true;
   }
-  if (sweep(SWEEPS_BEFORE_DISSECTION) || ((hasChoice || members.length > DENSE_MEMBERS) && sweepAt(STEADY))) return true;
+  if (sweep(SWEEPS_BEFORE_DISSECTION) || ((hasChoice || members.length > DENSE_MEMBERS) && sweepAt(STEADY)))
+    return true;
   if (effort.exhausted()) return false;
   // Policy iteration pays for dense factors in every round, so it turns to BiCGStab at a smaller size than a
   // chain does.

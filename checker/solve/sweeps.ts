@@ -68,7 +68,7 @@ export function layOut(graph: Graph, component: Component, builder: SystemBuilde
 type Ceiling = "sought" | "proven" | "lacking";
 
 export class Sweeps {
-  /** The sum of the members' widths. */
+  /** By how much the members are too wide, in sum. */
   gap: number;
   /** Per member, side by side: its lower and its upper bound. */
   private readonly bounds: Float64Array;
@@ -146,7 +146,6 @@ export class Sweeps {
     const isSought = this.ceiling === "sought";
     const isProven = this.ceiling === "proven";
     let moved = false;
-    let isWide = !isProven;
     let gap = 0;
     let rise = 0;
     for (let i = 0; i < size; i++) {
@@ -182,11 +181,10 @@ export class Sweeps {
       else upper = oldUpper;
       bounds[2 * i] = lower;
       bounds[2 * i + 1] = upper;
-      gap += upper - lower;
-      if (upper - lower > goodEnough * upper && upper - lower > RESOLUTION) isWide = true;
+      if (upper - lower > RESOLUTION && upper - lower > goodEnough * upper) gap += upper - lower - goodEnough * upper;
     }
     this.gap = isProven ? gap : Infinity;
     this.rise = rise;
-    return moved && isWide;
+    return moved && this.gap > 0;
   }
 }
