@@ -118,11 +118,12 @@ export function replayProgram(
 }
 
 /** No module is loaded ahead into the base heap, unless the trail leaves out what one drew. */
-function replayPlan({ clocked, eagerBytes, wholeUuids, seeds }: Trail): Plan {
+function replayPlan({ clocked, eagerBytes, wholeUuids, seeds, sampledPackages }: Trail): Plan {
   return {
     snapshots: false,
     baseModules: seeds?.modules ?? 0,
     without: seeds?.without ?? Shortcut.LoadingDraws | Shortcut.ClockSeeds,
+    sampledPackages,
     dropTailCalls: false,
     clocked,
     eagerBytes,

@@ -85,7 +85,7 @@ export function tryOtherStarts(trial: ClockTrial, options: CommonOptions): Clock
   return withIdealGenerators(() => concretely(() => comparePairs(trial, runs, baselines, startAt, finding)));
 }
 
-interface Baseline {
+export interface Baseline {
   readonly stream: () => Stream;
   readonly signature: Signature;
   /** Only a run that reads the clock can differ at another start. */
@@ -93,7 +93,7 @@ interface Baseline {
 }
 
 /** Runs at the search's own start. */
-function baselinesOf({ queries, allowance, seed, newRuns }: ClockTrial, wasReadWhileLoading: boolean): Baseline[] {
+export function baselinesOf({ queries, allowance, seed, newRuns }: ClockTrial, wasReadWhileLoading: boolean): Baseline[] {
   const runs = newRuns();
   const baselines: Baseline[] = [];
   allowance.repeat(TRIAL_MS, MOST_BASELINES, (index) => {

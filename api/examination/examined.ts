@@ -15,6 +15,7 @@ export interface Examined {
   readonly program: SearchedProgram;
   readonly queries: Queries;
   readonly options: RunOptions;
+  readonly plan: Plan;
   /** A concrete run is cut off after so many draws, choices and ticks. */
   readonly maxSteps: number;
   /** False for a skewed search, whose faults have no probability to sample by, and for the symbolic engine. */
@@ -35,5 +36,5 @@ export function loadExamined(options: RunOptions, plan: Plan, interrupted: () =>
     forgetModules();
     return loadForSampling({ ...programOptions, plan: { ...plan, baseModules } }, maxSteps);
   }
-  return { program: loadProgram(programOptions), queries, options, maxSteps, isEstimable, reload };
+  return { program: loadProgram(programOptions), queries, options, plan, maxSteps, isEstimable, reload };
 }

@@ -7,6 +7,7 @@
  * runs give its estimates.
  */
 import type { Budget } from "../../checker/index.js";
+import { Restart } from "../../runtime/contract/plan.js";
 import { fromToken } from "../../runtime/contract/trail.js";
 import { catchingRefusal } from "../../runtime/program/run.js";
 import { concretely, type SampledProgram } from "../../runtime/sample/load.js";
@@ -19,11 +20,12 @@ import type { PackedReport } from "../verdict/outcome-table.js";
 import { Requirements } from "../verdict/requirements.js";
 import { type Allowance, now } from "./allowance.js";
 import { allowingForClock, discredited, withCaveat, withViolation } from "./amend.js";
-import { tryOtherStarts } from "./clock-starts.js";
+import { type ClockTrial, tryOtherStarts } from "./clock-starts.js";
 import { contradictionIn } from "./contradictions.js";
 import { DEFAULT_SEED, Estimates } from "./estimates.js";
 import type { Examined } from "./examined.js";
 import { FairRuns } from "./fair-runs.js";
+import { dependsOnLoading } from "./loading-samples.js";
 import { LEAST_MS, Schedule } from "./schedule.js";
 import { seedOf } from "./streams.js";
 import { UnlikelyRuns } from "./unlikely-runs.js";
@@ -104,7 +106,10 @@ export class Examiner {
     const contradiction = this.contradictionIn(report, keys);
     if (contradiction) return discredited(report, this.examined.queries.all, contradiction);
     const estimated = this.withEstimates(report, keys);
-    return this.tryOtherStarts(withCaveat(withCaveat(estimated, this.noDrawIn(report)), this.edge));
+    const amended = this.tryOtherStarts(withCaveat(withCaveat(estimated, this.noDrawIn(report)), this.edge));
+    const isSampled = amended.violations.length === 0 && amended.caveats.some(({ kind }) => kind === "loading");
+    if (isSampled && dependsOnLoading(this.trial)) throw new Restart({ ...this.examined.plan, sampledPackages: undefined });
+    return amended;
   }
 
   /** A search that repeats one whose thread was killed does without, since a concrete run may have been the cause. */
@@ -212,21 +217,22 @@ export class Examiner {
     return { kind: "no-draw", message: "No draw was looked at or returned, and nothing was chosen: there was one run" };
   }
 
-  private tryOtherStarts(report: PackedReport): PackedReport {
+  private get trial(): ClockTrial {
     const { program, queries, options, reload } = this.examined;
-    const { allowance, seed } = this;
-    const finding = tryOtherStarts(
-      {
-        queries,
-        allowance,
-        seed,
-        comparesChances: options.uniform === true,
-        baseModules: program.baseModules,
-        newRuns: () => this.newRuns(),
-        reload: (baseModules) => this.newRuns(reload(baseModules)),
-      },
-      options,
-    );
+    return {
+      queries,
+      allowance: this.allowance,
+      seed: this.seed,
+      comparesChances: options.uniform === true,
+      baseModules: program.baseModules,
+      newRuns: () => this.newRuns(),
+      reload: (baseModules) => this.newRuns(reload(baseModules)),
+    };
+  }
+
+  private tryOtherStarts(report: PackedReport): PackedReport {
+    const { queries, options } = this.examined;
+    const finding = tryOtherStarts(this.trial, options);
     if (!finding) return report;
     const amended = allowingForClock(report, queries.all, finding);
     return finding.violation ? this.withViolation(amended, finding.violation) : amended;

@@ -83,6 +83,7 @@ function firstPlanFor(options: RunOptions): Plan {
     ...DEFAULT_PLAN,
     snapshots: options.snapshots ?? true,
     rareEvents: rareEventsUnder(options),
+    sampledPackages: [],
     ...options.plan,
   };
 }

@@ -81,7 +81,8 @@ export type CaveatKind =
   | "no-result"
   | "unexamined"
   | "engine"
-  | "bundler";
+  | "bundler"
+  | "loading";
 
 export interface Caveat {
   readonly kind: CaveatKind;

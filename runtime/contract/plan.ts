@@ -39,6 +39,8 @@ export interface Plan {
   readonly lazyPicks?: boolean | undefined;
   /** The short cuts that led to an unknown number at which the program then looked. */
   readonly without?: number | undefined;
+  /** The packages that get fixed numbers as they load. More are added at need, unless this is undefined. */
+  readonly sampledPackages?: readonly string[] | undefined;
   /** Set once a draw has been split into too many cases. `Shortcut.Bits` is then taken, whatever looks at it. */
   readonly mixesBits?: boolean | undefined;
   /**

@@ -160,7 +160,7 @@ export interface Observations {
 }
 
 export interface RunCaveat {
-  readonly kind: "dropped-work" | "collision" | "generator" | "look-alike" | "engine" | "bundler";
+  readonly kind: "dropped-work" | "collision" | "generator" | "look-alike" | "engine" | "bundler" | "loading";
   readonly message: string;
   readonly place: Place | undefined;
 }

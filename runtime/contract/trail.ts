@@ -12,6 +12,7 @@
  * - Then `@date,uptime,monotonic` if the program reads a clock that does not start as `DEFAULT_CLOCK` does.
  * - Then `~modules,without` if the run has unknown seeds: how many modules were in the base heap, and `Plan.without`.
  *   The names of the functions that were declared to be generators follow, each after a comma.
+ * - Then `#` and the name of each package in `Plan.sampledPackages`.
  *
  * Each other word is a letter and a value: `r` and what `Math.random()` returned, or `f` (flip), `i` (randomInt), `w`
  * (weighted), `u` (rare) or `c` (choose) and `index/count` among the possible answers. A draw that
@@ -19,6 +20,7 @@
  */
 import { Buffer } from "node:buffer";
 import { createRequire } from "node:module";
+import { escape, unescape } from "node:querystring";
 import type * as Zlib from "node:zlib";
 import { Refusal } from "../../instrument/refusal.js";
 import type { ClockStart } from "./clock-start.js";
@@ -37,6 +39,7 @@ export interface Trail {
   readonly clock?: ClockStart | undefined;
   readonly seeds?:
     { readonly modules: number; readonly without: number; readonly generators: readonly string[] } | undefined;
+  readonly sampledPackages?: readonly string[] | undefined;
   readonly pauseAt: number | undefined;
   readonly entries: readonly Entry[];
   /** The entries from `start` on repeat for ever, with so many observed states in each round. */
@@ -45,18 +48,20 @@ export interface Trail {
 
 const PREFIX = "t1.";
 const HEADING =
-  /^([sdSD])(u)?(\d*)(?::(\d+):(\d+)(!)?)?(?:@(-?\d{1,16}),(\d{1,16}),(\d{1,16}))?(?:~(\d{1,9},\d{1,2}(?:,[\w$]+)*))?$/;
+  /^([sdSD])(u)?(\d*)(?::(\d+):(\d+)(!)?)?(?:@(-?\d{1,16}),(\d{1,16}),(\d{1,16}))?(?:~(\d{1,9},\d{1,2}(?:,[\w$]+)*))?(?:#(.+))?$/;
 const MAX_TEXT_BYTES = 2 ** 28;
 const zlib = (): typeof Zlib => createRequire(import.meta.url)("node:zlib") as typeof Zlib;
 
-export function toToken({ clocked, eagerBytes, wholeUuids, clock, seeds, pauseAt, entries, loop }: Trail): string {
+export function toToken(trail: Trail): string {
+  const { clocked, eagerBytes, wholeUuids, clock, seeds, sampledPackages = [], pauseAt, entries, loop } = trail;
   const words = entries.map(({ code, value, width }) => `${code}${value}${width === undefined ? "" : `/${width}`}`);
   const letter = (eagerBytes ? "DS" : "ds")[Number(clocked)];
   const loopPart = loop ? `:${loop.start}:${loop.observed}${loop.isLivelock ? "!" : ""}` : "";
   const clockPart = clock ? `@${clock.date},${clock.uptime},${clock.monotonic}` : "";
   const seedsPart = seeds ? `~${[seeds.modules, seeds.without, ...seeds.generators].join()}` : "";
+  const packagesPart = sampledPackages.map((name) => `#${escape(name)}`).join("");
   const text = [
-    `${letter}${wholeUuids && !eagerBytes ? "u" : ""}${pauseAt ?? ""}${loopPart}${clockPart}${seedsPart}`,
+    `${letter}${wholeUuids && !eagerBytes ? "u" : ""}${pauseAt ?? ""}${loopPart}${clockPart}${seedsPart}${packagesPart}`,
     ...words,
   ].join(" ");
   return PREFIX + zlib().deflateSync(text).toString("base64url");
@@ -81,7 +86,7 @@ export function fromToken(token: string): Trail {
     throw damaged;
   }
   const [heading, ...words] = text.split(" ");
-  const [, letter, uuids, pause, start, observed, mark, date, uptime, monotonic, seeds] = HEADING.exec(heading) ?? [];
+  const [, letter, uuids, pause, start, observed, mark, date, uptime, monotonic, seeds, packages] = HEADING.exec(heading) ?? [];
   const [modules, without, ...generators] = seeds ? seeds.split(",") : [];
   const loop = start
     ? { start: Number(start), observed: Number(observed), ...(mark && { isLivelock: true }) }
@@ -100,6 +105,7 @@ export function fromToken(token: string): Trail {
     ...(uuids && { wholeUuids: true }),
     ...(date && { clock: { date: Number(date), uptime: Number(uptime), monotonic: Number(monotonic) } }),
     ...(seeds && { seeds: { modules: Number(modules), without: Number(without), generators } }),
+    ...(packages && { sampledPackages: packages.split("#").map((name) => unescape(name)) }),
     pauseAt: pause ? Number(pause) : undefined,
     entries,
     loop,

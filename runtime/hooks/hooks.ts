@@ -152,6 +152,8 @@ export const pick = (choice: Choice): number => (choice.width === 1 ? 0 : machin
 const RANDOM = defineSite(() => machine.scheduler.random(), TRACEABLE);
 export const { random } = {
   random(): unknown {
+    const fixed = machine.fixedDraw?.();
+    if (fixed !== undefined) return fixed;
     const unknown = machine.loadsBase && machine.scheduler.unknownDraw?.();
     if (unknown) return unknown;
     return gate() ? suspend(random, RANDOM) : machine.scheduler.random();

@@ -130,6 +130,10 @@ class Machine {
   hasSeeds = false;
   /** The short cuts behind the unknown numbers that have become text. */
   blurredShortcuts = 0;
+  /** Called before a run is left unexplored. It may have the check begin again. */
+  onUnsplit: (() => void) | undefined = undefined;
+  /** What `Math.random()` gives in place of a draw, while a package of `Plan.sampledPackages` loads. */
+  fixedDraw: (() => number | undefined) | undefined = undefined;
   /** The function that is likeliest to be a generator of the user's own, and how often one has been sought. */
   suspect: { name: string | undefined; looks: number } = { name: undefined, looks: 0 };
   /** Whether a die or a joint has been split since the last gate, so that a loop's next round should begin with one. */

@@ -1,5 +1,5 @@
 /**
- * Node's classes whose instances do nothing until they are used: streams, agents and asynchronous contexts. Packages
+ * Node's classes whose instances do nothing until they are used: streams, sockets, agents and asynchronous contexts. Packages
  * extend and construct these as they load. That works, and their methods refuse.
  */
 import { createRequire } from "node:module";
@@ -69,6 +69,21 @@ function admitStreams(exports: Exports): void {
   for (const type of [Stream, ...types]) nativePrototypes.set(type.prototype, false);
 }
 
+/** A socket reaches nothing until it connects, unless it is given a descriptor or a handle. */
+function admitSocket(type: Class): void {
+  const host = callable(type);
+  standIns.set(type, function standIn(this: unknown, ...values: unknown[]): unknown {
+    for (let i = 0; i < values.length; i++) {
+      const options = values[i] as { fd?: unknown; handle?: unknown; signal?: unknown } | undefined;
+      if (typeof options === "number" || options?.fd !== undefined || options?.handle || options?.signal)
+        refuseFor("outside", "A socket with a descriptor, a handle or a signal");
+    }
+    const target = new.target === standIn ? host : (new.target as AnyFunction | undefined);
+    return target ? construct(host, values, target) : apply(host, this, values);
+  });
+  admit(type, "outside");
+}
+
 function admitAgent({ Agent }: Exports): void {
   admit(Agent, "outside", /^(getName|destroy)$/);
 }
@@ -82,21 +97,30 @@ function admitContexts({ AsyncLocalStorage, AsyncResource }: Exports): void {
   admit(AsyncResource, "listener", /^emitDestroy$/);
 }
 
-const ADMISSIONS = new Map([
+const ADMISSIONS = new Map<string, (exports: Exports) => void>([
   ["stream", admitStreams],
+  ["net", ({ Socket }): void => admitSocket(Socket)],
+  ["tls", ({ TLSSocket }): void => admitSocket(TLSSocket)],
   ["http", admitAgent],
   ["https", admitAgent],
   ["async_hooks", admitContexts],
 ]);
 
+/** The module whose classes those of another extend. A hash is a stream too. */
+const PARENTS = new Map([
+  ["crypto", "stream"],
+  ["net", "stream"],
+  ["tls", "net"],
+  ["https", "http"],
+]);
+
 /** Call this before the module's other functions are refused. */
 export function admitInertClasses(name: string): void {
-  // A hash is a stream too.
-  if (name === "crypto") admitInertClasses("stream");
+  const parent = PARENTS.get(name);
+  if (parent) admitInertClasses(parent);
   const admission = ADMISSIONS.get(name);
   if (!admission) return;
   ADMISSIONS.delete(name);
   modelAsyncParts("events");
-  if (name === "https") admitInertClasses("http");
   admission(requireNative(`node:${name}`) as Exports);
 }

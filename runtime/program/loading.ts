@@ -4,7 +4,7 @@
  * Modules run once, in order, ahead of the search, and what they leave behind becomes the base heap, which every state
  * shares. That stops at the first module that draws, throws, awaits, or makes a change that cannot be shared (see
  * `tryToCommit`). It and the modules after it run as part of the search. A package's `Math.random()` does not count as
- * a draw, but gives an unknown number.
+ * a draw, but gives an unknown number, or else a fixed one (sampled-packages.ts).
  */
 import { isProxy } from "node:util/types";
 import type { Place } from "../../instrument/refusal.js";
@@ -38,6 +38,7 @@ import { EntryFinder, withEagerBytes } from "./entry.js";
 import { Exports } from "./exports.js";
 import { takeOverRealm } from "./realm.js";
 import { End, execute, rewind } from "./run.js";
+import { watchLoadingPackages } from "./sampled-packages.js";
 
 const { parse } = JSON;
 
@@ -63,6 +64,7 @@ export class LoadedProgram {
     };
     declare(generators);
     const loader = takeOverRealm(options.file);
+    watchLoadingPackages();
     resetClock(options.clock);
     const linked = linkEntryModule(options);
     this.module = linked.module;

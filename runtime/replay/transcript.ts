@@ -341,6 +341,7 @@ export function transcribe(
       seeds: machine.hasSeeds
         ? { modules: base.generation, without: machine.plan.without ?? 0, generators: declared.names }
         : undefined,
+      sampledPackages: machine.plan.sampledPackages,
       pauseAt: ending.kind === "paused" ? transcriber.observed : undefined,
       entries: transcriber.events.map(({ describe }) => describe().entry),
     }),

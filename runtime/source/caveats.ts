@@ -13,8 +13,8 @@ export function noteCaveat(
   message: string,
   locate = (): RunCaveat["place"] => ownPlace(currentPlaces()),
 ): void {
-  // These two kinds cover unrelated things, and one must not hide another.
-  const key = kind === "engine" || kind === "bundler" ? message : kind;
+  // These kinds cover unrelated things, and one must not hide another.
+  const key = kind === "engine" || kind === "bundler" || kind === "loading" ? message : kind;
   if (noted.has(key) || machine.unwinding) return;
   noted.set(key, { kind, message, place: withOriginalBuiltIns(locate) });
 }
@@ -40,8 +40,8 @@ export function forgetCaveats(): void {
 
 /** Runs `work`, and forgets the caveats that it adds. */
 export function forgetCaveatsOf(work: () => void): void {
-  const before = notedCaveats();
+  const before = [...noted];
   work();
   noted.clear();
-  for (const caveat of before) noted.set(caveat.kind, caveat);
+  for (const [key, caveat] of before) noted.set(key, caveat);
 }

@@ -1,6 +1,7 @@
 /** From stack frames and sites back to the source, and refusals that say where they arose. */
 import type { CompiledModule } from "../../instrument/compiled.js";
 import { type Place, Refusal } from "../../instrument/refusal.js";
+import { Shortcut } from "../contract/plan.js";
 import { withOriginalBuiltIns } from "../heap/base.js";
 import { waitingSites } from "../machine/frames.js";
 import { abandon, fail, giveUp, machine } from "../machine/machine.js";
@@ -100,6 +101,8 @@ export class UnsplitDraw extends Refusal {}
 export function leaveUnexplored(message: string, hint: string): never {
   if (machine.loadsBase) abandon();
   // Text does not record what it was made from, so this may be a look at any of that.
+  giveUp(machine.blurredShortcuts & ~Shortcut.LoadingDraws);
+  machine.onUnsplit?.();
   giveUp(machine.blurredShortcuts);
   fail(() => refusalAt(currentPlaces(), message, hint, UnsplitDraw));
 }
