@@ -5,6 +5,7 @@
 import type * as Acorn from "acorn";
 import type { AnyFunction, Written } from "./inspector.js";
 import { COMPUTED_FIELD, oddClass } from "./obstacles.js";
+import { isClass } from "./reading.js";
 import { type Node, parse, syntaxOf } from "./syntax.js";
 import { writesTo } from "./writes.js";
 
@@ -78,6 +79,7 @@ export function openedClass(text: string, setter: string): string {
   const { superClass, body } = statement.expression as Acorn.ClassExpression;
   const isStamping = "$tsjpf.instances.isStamping";
   const cases: string[] = [];
+  const functions: string[] = [];
   const insertions: [number, string][] = [];
   for (const member of body.body) {
     if (member.type === "MethodDefinition" && member.kind === "constructor") {
@@ -94,12 +96,29 @@ export function openedClass(text: string, setter: string): string {
       const { key, value } = member;
       if (key.type === "PrivateIdentifier") cases.push(`if (name === "#${key.name}") object.#${key.name} = value;`);
       // Making a function runs nothing, and it takes its name from the field only if it stands alone.
+      if (value?.type === "ArrowFunctionExpression" && key.type === "PrivateIdentifier")
+        functions.push(`"#${key.name}": object.#${key.name}`);
       if (value && !value.type.includes("Function"))
         insertions.push([value.start, `${isStamping} ? void 0 : (`], [value.end, ")"]);
     }
   }
-  insertions.push([body.end - 1, `; static { ${setter} = (object, name, value) => { ${cases.join(" ")} }; }`]);
+  const opening =
+    `${setter} = (object, name, value) => { ${cases.join(" ")} }; ` +
+    `$tsjpf.instances.readers.set(this, (object) => ({ ${functions.join(", ")} }));`;
+  insertions.push([body.end - 1, `; static { ${opening} }`]);
   return insertions.reduceRight((whole, [at, part]) => whole.slice(0, at - 1) + part + whole.slice(at - 1), text);
+}
+
+/** A class's text with the names of its fields blanked out, since `name = 1` there assigns to no variable. */
+export function withoutFieldNames(text: string): string {
+  const statement = isClass(text) ? (parse(`(${text})`, false)?.body[0] as Acorn.ExpressionStatement) : undefined;
+  const members = (statement?.expression as Acorn.ClassExpression | undefined)?.body.body ?? [];
+  return members
+    .flatMap((member) => (member.type === "PropertyDefinition" && !member.computed ? member.key : []))
+    .reduce(
+      (whole, { start, end }) => whole.slice(0, start - 1) + " ".repeat(end - start) + whole.slice(end - 1),
+      text,
+    );
 }
 
 /** The key of the method with this text. Undefined if it has since been replaced. */

@@ -14,7 +14,7 @@ import { Linker } from "./linking.js";
 import { isMock } from "./mocks.js";
 import { cannotCarry, DRAWN } from "./obstacles.js";
 import { placeIn } from "./origins.js";
-import { containsDraw, isRandomPool } from "./reading.js";
+import { closesOverReceiver, containsDraw, isRandomPool } from "./reading.js";
 import { Sightings } from "./sightings.js";
 import { type Call, contains, descendantsOf, isCall, keyOf, type Node, type Syntax, syntaxOf } from "./syntax.js";
 import { callers, watchDraws } from "./watch.js";
@@ -117,7 +117,11 @@ export function guardAgainstDrawn(
   return [...caveats.values()];
 }
 
-const isBound = (value: object): boolean => Function.prototype.toString.call(value).endsWith("[native code] }");
+/** Whether a function holds a receiver, which is none of its variables. */
+function isBound(value: object): boolean {
+  const text = Function.prototype.toString.call(value);
+  return text.endsWith("[native code] }") || closesOverReceiver(value, text);
+}
 
 const drawing = new WeakMap<object, boolean>();
 

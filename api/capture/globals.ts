@@ -6,6 +6,7 @@ import { isMock, MockReader } from "./mocks.js";
 import { Uncarriable } from "./obstacles.js";
 import { isStrict } from "./reading.js";
 import { BROWSER, RUNNER } from "./watch.js";
+import { FETCH_CLASSES } from "./web.js";
 
 /** The checker has these in a version that it controls, whatever the test has put in their place. */
 const CONTROLLED = /^(?:(?:set|clear)(?:Timeout|Interval|Immediate)|queueMicrotask|Date)$/;
@@ -109,12 +110,17 @@ export function changedBuiltIns(
   globals: ReadonlySet<string>,
   holders: readonly [holder: object, path: string][],
   words: ReadonlySet<string>,
+  usesFetchClasses: boolean,
   inspector: Inspector,
 ): string[] {
+  const isSimulated = (name: string): boolean => makerOf(Reflect.get(globalThis, name), inspector) === "runner";
   const isReplaced = (value: unknown): boolean => typeof value === "function" && makerOf(value, inspector) === "test";
   const changed = [...globals]
     .filter((name) => STANDARD_GLOBALS.has(name) && !CONTROLLED.test(name) && !STUBBED.includes(name))
     .filter((name) => isReplaced(memberOf(globalThis, name)));
+  // A simulated browser's `Headers` keeps the case of names, for one.
+  if (usesFetchClasses)
+    changed.push(...FETCH_CLASSES.filter((name) => isSimulated(name) && (globals.has(name) || name === "Headers")));
   for (const [holder, path] of holders) {
     // A stub is carried whole.
     if (path === "crypto" && isStub(path, inspector)) continue;

@@ -18,11 +18,13 @@ import {
   memberOf,
   receiverMembers,
 } from "./globals.js";
-import { type AnyFunction, type Inspector, UNINITIALISED } from "./inspector.js";
-import { blankOf, checkFunction, checkPrototypes, collectionOf, literalOf, viewOf } from "./kinds.js";
+import { type AnyFunction, type Inspector, UNINITIALISED, type Written } from "./inspector.js";
+import { blankOf, checkFunction, checkPrototypes, collectionOf, isLooseArrow, literalOf, viewOf } from "./kinds.js";
+import { matcherOf } from "./matchers.js";
 import { isMock, type Mock, MockReader, readsCalls } from "./mocks.js";
 import {
   hiddenState,
+  LOOSE_ARROW,
   NATIVE,
   NOT_INITIALISED,
   OF_BROWSER,
@@ -31,7 +33,17 @@ import {
   Uncarriable,
   UNNAMED_GLOBAL,
 } from "./obstacles.js";
-import { type Demand, isClass, mayImport, mayUseReceiver, usesIn, withoutCoverage, wordsIn } from "./reading.js";
+import { Receivers } from "./receivers.js";
+import {
+  closesOverReceiver,
+  type Demand,
+  isClass,
+  mayImport,
+  mayUseReceiver,
+  usesIn,
+  withoutCoverage,
+  wordsIn,
+} from "./reading.js";
 import { type FunctionSource, type Imported, Scope, type Variable } from "./scopes.js";
 import type { StandInName } from "./stand-ins/index.js";
 import { HOOKS, RUNNER } from "./watch.js";
@@ -128,7 +140,11 @@ export class Heap {
   private count = 0;
   private visits = 0;
 
-  constructor(private readonly inspector: Inspector) {}
+  private readonly receivers: Receivers;
+
+  constructor(private readonly inspector: Inspector) {
+    this.receivers = new Receivers(inspector);
+  }
 
   /** An expression for the value's copy. Throws `Uncarriable`. `path` names the value in messages. */
   carry(value: unknown, path: string, demand: Demand = "all"): string {
@@ -305,6 +321,8 @@ export class Heap {
       makerOf((Object.getPrototypeOf(value) as Date | null)?.constructor, this.inspector) === "runner"
     )
       return blankOf(value, carry);
+    const matcher = matcherOf(value, this.inspector);
+    if (matcher) return `${this.standIn("expect")}.${matcher.name}(${matcher.values.map(carry).join(", ")})`;
     if (!types.isPromise(value))
       return webBlankOf(value, this.inspector, { carry, classNamed: (name) => `${this.standIn("web")}.${name}` });
     const outcome = this.inspector.outcomeOf(value);
@@ -406,6 +424,7 @@ export class Heap {
       return this.standIn("expect");
     }
     checkFunction(value, written);
+    if (isLooseArrow(value, written)) return this.startFieldCopy(value, written, path);
     const parent: unknown = Object.getPrototypeOf(value);
     const prototype = this.carry(parent, `the parent of ${path}`);
     if (this.copies.has(value)) return nameOf(this.copies.get(value)!.id);
@@ -420,10 +439,30 @@ export class Heap {
     copy.definedBy = instances.definedBy = inert.methods;
     copy.needs = needs;
     this.classes.set(value, { inert, source: member });
-    this.link(copy, member);
+    this.link(copy, member, path);
     if (inert.staticFields.length > 0) this.carryPrivates(copy, value, this.inspector.privateFieldsOf(value), path);
     this.order.push(copy, instances);
     return nameOf(copy.id);
+  }
+
+  /** An arrow function that needs its class is made by that, as the class gives the instance its private members. */
+  private startFieldCopy(value: AnyFunction, written: Written, path: string): string {
+    const { instance, type, field } = this.receivers.find(value, written) ?? {};
+    if (!field) throw LOOSE_ARROW;
+    const owner = this.carry(instance, `the instance of ${path}`);
+    // The instance's fields may have led back to it.
+    if (this.copies.has(value)) return nameOf(this.copies.get(value)!.id);
+    if (!this.classes.get(type)?.inert.hasPrivates) throw LOOSE_ARROW;
+    const maker = nameOf(this.copies.get(type)!.id);
+    return this.made(this.add(value, `$tsjpf.instances.functionOf(${owner}, ${maker}, ${literalOf(field)})`));
+  }
+
+  /** An expression for the `this` of an arrow function. Without one, a use of it refuses. */
+  private receiverOf({ value, written }: FunctionSource, path: string): string {
+    const found = closesOverReceiver(value, written.text) && this.receivers.find(value as AnyFunction, written);
+    const name = `the instance of ${path}`;
+    const carried = found && this.attempt(name, () => this.carry(found.instance, name));
+    return typeof carried === "string" ? carried : "";
   }
 
   /** A name for the value of an expression, which means the same in every scope. */
@@ -445,8 +484,8 @@ export class Heap {
   }
 
   /** Carries the variables that a function names. */
-  private link(copy: Copy, member: FunctionSource): void {
-    copy.blank = `${nameOf(member.id)}()`;
+  private link(copy: Copy, member: FunctionSource, path: string): void {
+    copy.blank = `${nameOf(member.id)}(${this.receiverOf(member, path)})`;
     const { written } = member;
     const home = this.root.enter(written);
     home.members.push(member);
@@ -555,7 +594,7 @@ export class Heap {
       demand !== "all" &&
       (isModule || ((typeof value === "function" || copy.blank === "{}") && [...demand.keys()].every(standsAlone)));
     copy.isWhole = !isPartial;
-    if (copy.isWhole && copy.code) this.link(copy, copy.code);
+    if (copy.isWhole && copy.code) this.link(copy, copy.code, path);
     for (const key of isPartial ? demand.keys() : ownKeysOf(value)) {
       copy.slots.set(
         key,

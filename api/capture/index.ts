@@ -72,11 +72,13 @@ export function capture(
     carrying("the globals", () => heap.finish());
     const caveats = [
       ...guardAgainstDrawn(heap, inspector, subject, values),
-      ...changedBuiltIns(heap.freeNames, heap.builtIns(), heap.words(), inspector).map((name): Caveat => ({
-        kind: "captured",
-        message:
-          name === "Math.random" ? MOCKED_RANDOM : `The check uses Node's own ${name}, if any, and not the test's`,
-      })),
+      ...changedBuiltIns(heap.freeNames, heap.builtIns(), heap.words(), heap.standIns.has("web"), inspector).map(
+        (name): Caveat => ({
+          kind: "captured",
+          message:
+            name === "Math.random" ? MOCKED_RANDOM : `The check uses Node's own ${name}, if any, and not the test's`,
+        }),
+      ),
     ];
     const printer = new Printer(heap);
     printer.printEntry(entry, args);

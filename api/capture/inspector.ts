@@ -146,10 +146,19 @@ export class Inspector {
       : { isRejected: state === "rejected", value: this.fetch(slot("PromiseResult")!) };
   }
 
-  private propertiesOf(value: object): Runtime.GetPropertiesReturnType {
+  /** The live objects that inherit from one. */
+  heirsOf(prototype: object): object[] {
+    const query = { prototypeObjectId: this.idOf(prototype), objectGroup: GROUP };
+    return this.fetch(this.ask<Runtime.QueryObjectsReturnType>("Runtime.queryObjects", query).objects) as object[];
+  }
+
+  private idOf(value: object): string {
     this.mailbox.value = value;
-    const { objectId } = this.call(this.mailboxId, "function () { return this.value; }");
-    return this.ask("Runtime.getProperties", { objectId, ownProperties: true });
+    return this.call(this.mailboxId, "function () { return this.value; }").objectId!;
+  }
+
+  private propertiesOf(value: object): Runtime.GetPropertiesReturnType {
+    return this.ask("Runtime.getProperties", { objectId: this.idOf(value), ownProperties: true });
   }
 
   private slotsOf(value: object): (name: string) => Runtime.RemoteObject | undefined {

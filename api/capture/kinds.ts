@@ -2,15 +2,7 @@
 import { types } from "node:util";
 import { isNative, ITERATOR_PROTOTYPE, languageName } from "./built-ins.js";
 import type { AnyFunction, Inspector, Written } from "./inspector.js";
-import {
-  hiddenState,
-  IMPORTS,
-  LOOSE_ARROW,
-  LOOSE_METHOD,
-  OF_BROWSER,
-  OF_RUNNER,
-  type Uncarriable,
-} from "./obstacles.js";
+import { hiddenState, IMPORTS, LOOSE_METHOD, OF_BROWSER, OF_RUNNER, type Uncarriable } from "./obstacles.js";
 import { isArrow, isMethod, usesPrivates } from "./reading.js";
 import { BROWSER, RUNNER } from "./watch.js";
 
@@ -79,11 +71,11 @@ export function checkFunction(value: object, { script, text }: Written): void {
   if (BROWSER.test(script.url)) throw OF_BROWSER;
   if (/\bimport\s*(?:\.meta|\()/.test(text)) throw IMPORTS;
   if (isMethod(value, text) && (usesPrivates(text) || /\bsuper\s*[.[]/.test(text))) throw LOOSE_METHOD;
-  if (
-    isArrow(value, text) &&
-    !/\b(?:function|class)\b/.test(text) &&
-    (usesPrivates(text) || /(?<![\w$]|[^.]\.)arguments\s*[.[),]|\bnew\.target|\bsuper\s*[.[(]/.test(text))
-  ) {
-    throw LOOSE_ARROW;
-  }
 }
+
+/** Whether an arrow function's text means nothing outside the class or the call in which it was made. */
+export const isLooseArrow = (value: object, { text }: Written): boolean =>
+  isArrow(value, text) &&
+  !/\bclass\b[^;"'`]*\{/.test(text) &&
+  (usesPrivates(text) ||
+    (!/\bfunction\b/.test(text) && /(?<![\w$]|[^.]\.)arguments\s*[.[),]|\bnew\.target|\bsuper\s*[.[(]/.test(text)));

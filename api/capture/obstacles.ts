@@ -57,11 +57,11 @@ export const LOOSE_METHOD = new Uncarriable(
 );
 export const LOOSE_ARROW = new Uncarriable(
   "an arrow function that needs the call in which it was made",
-  `${CALL_THE_MAKER}. If it is a field of a class, make the instance there, or write a method`,
+  `${CALL_THE_MAKER}. Or write it as a method of its class`,
 );
 export const RECEIVER = new Uncarriable(
   "the receiver of the call in which an arrow function was made",
-  "Put what you need of it in a const. If the function is a field of a class, make the instance inside the check",
+  "Put what you need of it in a const, or make the instance inside the checked function",
 );
 export const NOT_INITIALISED = new Uncarriable("not yet initialised", "Move its declaration above the assertion");
 export const UNNAMED_GLOBAL = new Uncarriable(

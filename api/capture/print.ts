@@ -6,7 +6,7 @@ import { lineStartsOf } from "./inspector.js";
 import { collectionOf, literalOf } from "./kinds.js";
 import { cannotCarry, CHECK_A_FILE, RECEIVER } from "./obstacles.js";
 import { type Piece, pieceOf } from "./origins.js";
-import { isArrow, isMethod, isStrict, withoutCoverage } from "./reading.js";
+import { closesOverReceiver, isMethod, isStrict, withoutCoverage } from "./reading.js";
 import type { FunctionSource, Scope } from "./scopes.js";
 import { STAND_INS } from "./stand-ins/index.js";
 
@@ -56,7 +56,7 @@ export class Printer {
       const maker = withoutCoverage(String(STAND_INS[name]));
       this.print(
         `$tsjpf.${name} = (function () { "use strict"; return ${maker}; })()` +
-          "({ refuse: $tsjpf.refuse, load: require });",
+          '({ ...require("tsjpf/internal"), load: require });',
       );
     }
     this.printScope(heap.root);
@@ -121,12 +121,14 @@ export class Printer {
           "})",
         ]
       : ["(", ")"];
-    this.print(`${nameOf(id)} = () => (function () { ${isStrict(written) ? '"use strict"; ' : ""}return ${open}`);
+    this.print(
+      `${nameOf(id)} = ($tsjpfThis) => (function () { ${isStrict(written) ? '"use strict"; ' : ""}return ${open}`,
+    );
     this.pieces.push(pieceOf(script, offset, text, this.lineCount + 1));
     this.print(setter === undefined ? text : openedClass(text, nameOf(setter)));
-    // The inspector does not show the receiver that an arrow function closes over.
-    const receiver =
-      isArrow(value, text) && /\bthis\b/.test(text) ? refusingProxy({ name: "this", reason: RECEIVER }) : "";
+    const receiver = closesOverReceiver(value, text)
+      ? `$tsjpfThis ?? ${refusingProxy({ name: "this", reason: RECEIVER })}`
+      : "";
     this.print(`${close}; }).call(${receiver});`);
   }
 

@@ -75,6 +75,8 @@ export const isArrow = (value: object, text: string): boolean =>
   text.includes("=>");
 export const isMethod = (value: object, text: string): boolean =>
   !isClass(text) && !isArrow(value, text) && !/^(?:async\s+)?function\b/.test(text);
+export const closesOverReceiver = (value: object, text: string): boolean =>
+  isArrow(value, text) && /\b(?:this|super)\b/.test(text);
 export const mayUseReceiver = (text: string): boolean => /\b(?:this|super)\b|\[native code\]/.test(text);
 export const usesPrivates = (text: string): boolean => /\.#[\p{ID_Start}$_]/u.test(text);
 

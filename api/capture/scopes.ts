@@ -1,4 +1,5 @@
 /** Rebuilds the tree of scopes from the copies that the inspector gives, so that functions share what they shared. */
+import { withoutFieldNames } from "./classes.js";
 import type { Script, Variables, Written } from "./inspector.js";
 import { ASSIGNED_IMPORT, SHARED_LOCAL, type Uncarriable } from "./obstacles.js";
 import { declaresUnindented, mayAssign, mayExport } from "./reading.js";
@@ -62,7 +63,9 @@ export class Scope {
   /** The variables that some function of the program may assign to. */
   assigned(): string[] {
     return [...this.variables]
-      .filter(([name, { users }]) => users.some(({ written }) => mayAssign(written.text, name)))
+      .filter(([name, { users }]) =>
+        users.some(({ written: { text } }) => mayAssign(text, name) && mayAssign(withoutFieldNames(text), name)),
+      )
       .map(([name]) => name);
   }
 

@@ -131,7 +131,8 @@ export class Syntax {
   /** The function, method or class with this text. */
   nodeOf({ offset, text }: Written): Node {
     const last = this.nodeAt(offset + text.length - 1);
-    return this.above(last, (node) => node.start <= offset) ?? last;
+    // The last character is a function's own if its body is in parentheses.
+    return last.start <= offset ? last : (this.above(last, (node) => node.start <= offset) ?? last);
   }
 
   /** What a name or `this` refers to. Undefined for any other node, and for the name of a property. */

@@ -93,7 +93,10 @@ export interface Baseline {
 }
 
 /** Runs at the search's own start. */
-export function baselinesOf({ queries, allowance, seed, newRuns }: ClockTrial, wasReadWhileLoading: boolean): Baseline[] {
+export function baselinesOf(
+  { queries, allowance, seed, newRuns }: ClockTrial,
+  wasReadWhileLoading: boolean,
+): Baseline[] {
   const runs = newRuns();
   const baselines: Baseline[] = [];
   allowance.repeat(TRIAL_MS, MOST_BASELINES, (index) => {

@@ -108,7 +108,8 @@ export class Examiner {
     const estimated = this.withEstimates(report, keys);
     const amended = this.tryOtherStarts(withCaveat(withCaveat(estimated, this.noDrawIn(report)), this.edge));
     const isSampled = amended.violations.length === 0 && amended.caveats.some(({ kind }) => kind === "loading");
-    if (isSampled && dependsOnLoading(this.trial)) throw new Restart({ ...this.examined.plan, sampledPackages: undefined });
+    if (isSampled && dependsOnLoading(this.trial))
+      throw new Restart({ ...this.examined.plan, sampledPackages: undefined });
     return amended;
   }
 

@@ -160,7 +160,8 @@ export interface Observations {
 }
 
 export interface RunCaveat {
-  readonly kind: "dropped-work" | "collision" | "generator" | "look-alike" | "engine" | "bundler" | "loading";
+  readonly kind:
+    "dropped-work" | "collision" | "generator" | "look-alike" | "engine" | "bundler" | "loading" | "captured";
   readonly message: string;
   readonly place: Place | undefined;
 }

@@ -86,7 +86,8 @@ export function fromToken(token: string): Trail {
     throw damaged;
   }
   const [heading, ...words] = text.split(" ");
-  const [, letter, uuids, pause, start, observed, mark, date, uptime, monotonic, seeds, packages] = HEADING.exec(heading) ?? [];
+  const [, letter, uuids, pause, start, observed, mark, date, uptime, monotonic, seeds, packages] =
+    HEADING.exec(heading) ?? [];
   const [modules, without, ...generators] = seeds ? seeds.split(",") : [];
   const loop = start
     ? { start: Number(start), observed: Number(observed), ...(mark && { isLivelock: true }) }

@@ -10,7 +10,7 @@ import { UNSET } from "../machine/code.js";
 import { fail, machine } from "../machine/machine.js";
 import { type AnyFunction, hasOwn, isObject, NativeArray } from "../machine/primordials.js";
 import { refuse } from "../source/places.js";
-import { asLoader, resolvedAsLoader } from "./as-loader.js";
+import { asLoader, targetAsLoader } from "./as-loader.js";
 import { locate, lookupFolders } from "./reading.js";
 import { AssetRecord, loadGraph, type ModuleRecord, notExported, records, Status, Whole } from "./records.js";
 import type { Target } from "./resolve.js";
@@ -176,7 +176,7 @@ export function exportsOf(id: number): unknown {
 export const targets = new Map<string, Target | Unresolved>();
 
 const targetOf = (specifier: string, from: string, paths?: readonly string[]): Target =>
-  resolvedAsLoader(() => {
+  targetAsLoader(specifier, () => {
     if (paths) return locate(specifier, from, "require", paths);
     const key = `${from}\0${specifier}`;
     if (!targets.has(key)) targets.set(key, locate(specifier, from, "require"));

@@ -1,7 +1,7 @@
 /** What the prelude needs in order to run modules that await, and to import them at run time. */
 import type { Cell } from "../machine/code.js";
 import { placeOfSite, refuse } from "../source/places.js";
-import { asLoader, resolvedAsLoader } from "./as-loader.js";
+import { asLoader, targetAsLoader } from "./as-loader.js";
 import { locate } from "./reading.js";
 import { byName, loadGraph, type ModuleRecord, records, Status } from "./records.js";
 
@@ -59,7 +59,7 @@ export function findImport(specifier: string, site: number): number {
     asLoader(() => fileAt(site)) ?? refuse("This import() is in code that has no file", "Move it into a module.");
   if (asLoader(() => /^data:/i.test(specifier)))
     refuse(`import("${specifier}") names a module by its text`, "Import a file by its plain path.");
-  const target = resolvedAsLoader(() => locate(specifier, from, "dynamic"));
+  const target = targetAsLoader(specifier, () => locate(specifier, from, "dynamic"));
   return asLoader(() => {
     const { id } = loadGraph(target, []);
     namespaceCell(id, site);

@@ -15,7 +15,14 @@ import { Unresolved } from "./unresolved.js";
  */
 export type Target =
   | { readonly builtIn: string }
-  | { readonly file: string; readonly suffix?: string; readonly text?: string; readonly assetQuery?: string };
+  | {
+      readonly file: string;
+      readonly suffix?: string;
+      readonly text?: string;
+      readonly assetQuery?: string;
+      /** Set if Node would not have found it. */
+      readonly isLenient?: boolean;
+    };
 
 /** The files that a path may stand for, best first. */
 export type Spellings = (path: string) => string[];

@@ -181,7 +181,7 @@ function locateFile(specifier: string, from: string, style: Style, paths?: reado
     (isBare ? inProject(written, asCompiler) : undefined) ??
     inProject(written, asBundler) ??
     attempt(() => searchAsNode({ ...written, lenient: LENIENT }));
-  return lenient instanceof Unresolved ? strict : lenient;
+  return lenient instanceof Unresolved ? strict : "file" in lenient ? { ...lenient, isLenient: true } : lenient;
 }
 
 export function resolve(specifier: string, from: string, style: Style): Target | undefined {

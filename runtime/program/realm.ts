@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { readSource } from "../../instrument/source.js";
 import { installAsync } from "../async/install.js";
 import { virtualProcess } from "../async/process-state.js";
+import { jobs } from "../async/queues.js";
 import { installFunctions, replaceBuiltIn } from "../calls/functions.js";
 import { installMathCalls } from "../calls/math-calls.js";
 import { PARAMETERS } from "../heap/argument-cell.js";
@@ -49,11 +50,17 @@ import { installWebAssembly } from "../natives/web-assembly.js";
 import type * as Twins from "../prelude/callbacks.js";
 import type * as Loader from "../prelude/modules.js";
 import { installSeeds } from "../seeded/seeds.js";
+import { noteCaveat } from "../source/caveats.js";
 import { refuse, traceErrors } from "../source/places.js";
 import { hasProxy, lazyKeys } from "../text/keys.js";
 
 /** The prelude's imports all come from here, whichever file it names. */
 const PRELUDE_IMPORTS: Record<string, unknown> = { ...intrinsics, inheritance, isArray, put };
+
+/** For a stand-in of a captured program that takes another number of jobs than what it stands for. */
+function doubtOrder(message: string): void {
+  if (jobs.length > 0) noteCaveat("captured", message);
+}
 
 /** A file of the prelude has nothing at its top level but functions. */
 function loadPrelude<T>(name: string): T {
@@ -130,7 +137,7 @@ function install(entryFile: string): typeof Loader {
     touch(virtualProcess);
     Object.assign(virtualProcess, { getBuiltinModule: loader.getBuiltinModule });
   }
-  provide("tsjpf/internal", direct({ refuse }));
+  provide("tsjpf/internal", direct({ refuse, doubtOrder }));
   commitChanges();
   return loader;
 }

@@ -15,16 +15,53 @@ export function makeExpect({ refuse }: Tools): (actual: unknown) => object {
       (key) => Object.prototype.propertyIsEnumerable.call(data, key) && (isStrict || data[key] !== undefined),
     );
 
-  function equal(a: unknown, b: unknown, mode: "loose" | "strict" | "subset" = "loose", depth = 0): boolean {
-    if (isObject(b) && typeof b.asymmetricMatch === "function") lacks("An asymmetric matcher");
+  type Mode = "loose" | "strict" | "subset";
+  type Comparison = (a: unknown, b: unknown) => boolean;
+
+  /** What `expect.any(Number)` and its like give. */
+  class Matcher {
+    readonly #test: (value: unknown, same: Comparison) => boolean;
+
+    constructor(test: (value: unknown, same: Comparison) => boolean) {
+      this.#test = test;
+    }
+
+    /** The runners differ on whether the mode of the assertion, and their rule for collections, hold inside. */
+    matches(value: unknown, mode: Mode, depth: number): boolean {
+      return this.#test(value, (a, b) => {
+        const isEqual = equal(a, b, "loose", depth + 1, true);
+        const agrees = mode === "loose" || equal(a, b, mode, depth + 1, true) === isEqual;
+        return agrees ? isEqual : lacks("This mix of an asymmetric matcher with toMatchObject or toStrictEqual");
+      });
+    }
+
+    asymmetricMatch(value: unknown): boolean {
+      return this.matches(value, "loose", 0);
+    }
+  }
+
+  const isAsymmetric = (value: unknown): boolean => isObject(value) && typeof value.asymmetricMatch === "function";
+
+  function equal(a: unknown, b: unknown, mode: Mode = "loose", depth = 0, isInMatcher = false): boolean {
+    if (isAsymmetric(a)) lacks("An asymmetric matcher as the actual value");
+    if (b instanceof Matcher) return b.matches(a, mode, depth);
+    if (isAsymmetric(b)) lacks("A custom asymmetric matcher");
     if (Object.is(a, b)) return true;
+    if (
+      mode === "subset" &&
+      !isObject(a) &&
+      tagOf(b) === "Object" &&
+      keysOf(b as Data, true).every((key) => key in Object(a))
+    )
+      lacks("Matching a primitive against an object");
     if (!isObject(a) || !isObject(b)) return false;
     if (depth > 100) lacks("A comparison of cyclic data");
     const tag = tagOf(b);
     if (tagOf(a) !== tag) return mode === "subset" && tag === "Object" && lacks(`Matching a ${tagOf(a)}`);
     if (mode === "strict" && Object.getPrototypeOf(a) !== Object.getPrototypeOf(b))
       return Object.getPrototypeOf(a) && Object.getPrototypeOf(b) ? false : lacks("Comparing a bare object strictly");
-    const same = (x: unknown, y: unknown): boolean => equal(x, y, mode, depth + 1);
+    const same = (x: unknown, y: unknown): boolean => equal(x, y, mode, depth + 1, isInMatcher);
+    if (isInMatcher && (tag === "Set" || tag === "Map")) lacks(`A ${tag} inside an asymmetric matcher`);
     if (tag === "Date") return Object.is(Number(a), Number(b));
     if (tag === "RegExp") return String(a) === String(b);
     if (a instanceof Set && b instanceof Set && ![...a, ...b].some(isObject))
@@ -33,10 +70,16 @@ export function makeExpect({ refuse }: Tools): (actual: unknown) => object {
       return a.size === b.size && [...a].every(([key, item]) => b.has(key) && same(item, b.get(key)));
     if (tag === "Object" ? Symbol.iterator in a || Symbol.iterator in b : !tag.endsWith("Array"))
       lacks(`Comparing this ${tag}`);
-    if (tag !== "Object" && a.length !== b.length) return false;
+    // Jest overlooks `undefined` at the end of an array, and Vitest does not.
+    const isUneven = tag !== "Object" && a.length !== b.length;
+    if (isUneven && mode === "strict") return false;
     if (mode === "subset" && tag === "Object") return keysOf(b, true).every((key) => key in a && same(a[key], b[key]));
+    for (const key of keysOf(b, true))
+      if (b[key] instanceof Matcher && a[key] === undefined && same(undefined, b[key]))
+        lacks("An asymmetric matcher that accepts a missing value");
     const [own, other] = [a, b].map((data) => keysOf(data, mode === "strict"));
-    return own.length === other.length && own.every((key) => Object.hasOwn(b, key) && same(a[key], b[key]));
+    const isEqual = own.length === other.length && own.every((key) => Object.hasOwn(b, key) && same(a[key], b[key]));
+    return isEqual && isUneven ? lacks("Comparing arrays that differ only in undefined items") : isEqual;
   }
 
   function given<Type>(value: unknown, ...types: string[]): Type {
@@ -89,6 +132,58 @@ export function makeExpect({ refuse }: Tools): (actual: unknown) => object {
     toHaveBeenLastCalledWith: (mock, ...values) => equal(callsOf(mock).at(-1), values),
   };
 
+  const PRIMITIVE_TYPES = new Map<unknown, string>(
+    [String, Number, Boolean, BigInt, Symbol, Function].map((type) => [type, type.name.toLowerCase()]),
+  );
+
+  /** Those that `expect.not` has too. */
+  function asymmetricWith(isNegated: boolean): Data {
+    const onText = (holds: (value: string) => boolean): Matcher =>
+      new Matcher((value) => {
+        if (value instanceof String) lacks("Matching a String object");
+        return (typeof value === "string" && holds(value)) !== isNegated;
+      });
+    return {
+      stringContaining: (part: unknown) => (text(part), onText((value) => value.includes(part as string))),
+      stringMatching(source: unknown): Matcher {
+        const pattern = new RegExp(source instanceof RegExp ? source : text(source));
+        if (pattern.global || pattern.sticky) lacks("stringMatching with the flag g or y");
+        return onText((value) => pattern.test(value));
+      },
+      closeTo: (wanted: unknown, digits: unknown = 2) =>
+        new Matcher((value) => {
+          if (value instanceof Number) lacks("Matching a Number object");
+          return typeof value === "number" && matchers.toBeCloseTo(value, number(wanted), digits) !== isNegated;
+        }),
+      arrayContaining: (wanted: unknown) =>
+        new Matcher((value, same) => {
+          if (!Array.isArray(wanted)) throw new TypeError("expect.arrayContaining() needs an array");
+          return wanted.every((item) => Array.isArray(value) && value.some((each) => same(each, item))) !== isNegated;
+        }),
+      objectContaining: (wanted: unknown) =>
+        new Matcher((value, same) => {
+          const keys = keysOf(given(wanted, "object"), true);
+          const isMatch = keys.every(
+            (key) => Boolean(value) && key in Object(value) && same((value as Data)[key], (wanted as Data)[key]),
+          );
+          // Jest matches only objects that are no arrays, with or without `not`.
+          if (isMatch !== isNegated && (typeof value !== "object" || Array.isArray(value)))
+            lacks("objectContaining on what is no object");
+          return isMatch !== isNegated;
+        }),
+    };
+  }
+
+  const anything = (): Matcher => new Matcher((value) => value !== null && value !== undefined);
+  function any(type: unknown): Matcher {
+    const maker = given<new () => unknown>(type, "function");
+    return new Matcher((value) =>
+      maker === Object
+        ? typeof value === "object"
+        : typeof value === PRIMITIVE_TYPES.get(maker) || value instanceof maker,
+    );
+  }
+
   /** What is not among an object's own members is looked up here. */
   const refusing = (path: string): object =>
     new Proxy({}, { get: (_, key) => (typeof key === "string" && key !== "then" ? lacks(path + key) : undefined) });
@@ -106,5 +201,7 @@ export function makeExpect({ refuse }: Tools): (actual: unknown) => object {
 
   const [plain, negated] = [false, true].map(assertionsWith);
   const expect = (actual: unknown): object => ({ __proto__: plain, actual, not: { __proto__: negated, actual } });
+  const not: unknown = Object.setPrototypeOf(asymmetricWith(true), refusing("expect.not."));
+  Object.assign(expect, asymmetricWith(false), { any, anything, not });
   return Object.setPrototypeOf(expect, refusing("expect.")) as typeof expect;
 }

@@ -1,7 +1,7 @@
 /** `Headers`, `Request` and `Response` for a stubbed `fetch`. Node's own rest on streams, which states cannot hold. */
 import type { Tools } from "./tools.js";
 
-export function makeFetchClasses({ refuse }: Tools): object {
+export function makeFetchClasses({ refuse, doubtOrder }: Tools): object {
   type Pairs = Iterable<readonly unknown[]>;
   interface Init {
     readonly headers?: unknown;
@@ -129,14 +129,19 @@ export function makeFetchClasses({ refuse }: Tools): object {
       return this.#isUsed;
     }
 
-    #take(): string | Uint8Array {
+    /** How many jobs Node takes depends on its version. That makes no difference unless others run meanwhile. */
+    async #take(): Promise<string | Uint8Array> {
       const content = peek(this);
       this.#isUsed = content !== null;
+      await undefined;
+      doubtOrder(
+        "A body is read while other promise jobs wait. That takes more jobs in Node, so their order may differ",
+      );
       return content ?? "";
     }
 
     async text(): Promise<string> {
-      const content = this.#take();
+      const content = await this.#take();
       if (typeof content !== "string") return new TextDecoder().decode(content);
       return content.replace(/^\ufeff/, "").replace(/\p{Surrogate}/gu, "\ufffd");
     }
@@ -146,7 +151,7 @@ export function makeFetchClasses({ refuse }: Tools): object {
     }
 
     async bytes(): Promise<Uint8Array> {
-      const content = this.#take();
+      const content = await this.#take();
       return typeof content === "string" ? new TextEncoder().encode(content) : content.slice();
     }
 

@@ -2,6 +2,8 @@
 export interface Tools {
   /** Ends the check. No `catch` can stop it. */
   refuse(message: string, hint: string): never;
+  /** Gives the report a caveat if any promise job is waiting to run. */
+  doubtOrder(message: string): void;
   /** Loads one of Node's modules. */
   load(name: string): unknown;
 }

@@ -90,6 +90,25 @@ test.serial("private members are copied, and no constructor runs again", async (
   await refuses(t, () => savings.close(), /uses savings\.#closing, [^]*Await it/);
 });
 
+test.serial("an arrow function in a field keeps its instance", async (t) => {
+  class Counter {
+    count = 0;
+    #hidden = 10;
+    #bump = () => ++this.#hidden;
+    add = () => (this.count++, this.count);
+    both = () => [this.#bump(), this.add()];
+    constructor() {
+      this.read = () => this.count;
+    }
+  }
+  const [first, second] = [new Counter(), new (class extends Counter {})()];
+  first.both();
+  const [{ both }, spread] = [second, { ...first }];
+  await agreesWithNode(t, () => [first.both(), both(), spread.add(), spread.count, first.read(), second.read()]);
+  const clone = Object.assign(new Counter(), first);
+  await refuses(t, () => clone.add(), /uses this, [^]*make the instance inside/);
+});
+
 test.serial("proxies, settled promises and functions that replace themselves are copied", async (t) => {
   const doubling = new Proxy({ n: 2 }, { get: (target, key) => 2 * target[key] });
   const [ready, broken] = [Promise.resolve({ n: 1 }), Promise.reject(new Error("no"))];
@@ -137,6 +156,12 @@ test.serial("a stubbed fetch has Node's responses, headers and URLs", async (t) 
   await refuses(t, () => new Response("text").body, /stream is not available/);
   const request = new Request(url);
   await refuses(t, () => request.url, /uses request, [^]*Make it inside/);
+});
+
+test.serial("reading a body has a caveat if other jobs run meanwhile", async (t) => {
+  const read = async (isRace) => Promise.race([new Response("read").text(), ...(isRace ? [read(false)] : [])]);
+  t.deepEqual((await check(async () => (await new Response("1").json()) + flip())).caveats, []);
+  t.regex((await check(async () => (await read(true)) + flip())).caveats[0].message, /more jobs in Node/);
 });
 
 test.serial("a mocked Math.random is not ignored in silence", async (t) => {

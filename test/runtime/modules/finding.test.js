@@ -113,6 +113,13 @@ test.serial("a name that Node's scan misses is refused, with a way out", async (
   t.is(await resultOf(withImport(hint.slice(hint.indexOf("import whole")))), "2");
 });
 
+test.serial("a require that only a bundler could resolve has a caveat", async (t) => {
+  const main = 'exports.main = () => { try { return require("./extra") + Math.round(Math.random()); } catch {} };';
+  const { caveats } = await check({ "main.cjs": main, "extra.cjs": "module.exports = 1;" });
+  t.like(caveats, [{ kind: "bundler", line: 1 }]);
+  t.regex(caveats[0].message, /"\.\/extra" was taken for extra\.cjs/);
+});
+
 test.serial("a module under two queries is refused, with a way out", async (t) => {
   const counter = { "counter.mjs": "export const make = () => ({ count: 0 }); export default make();" };
   const twice = 'import a from "./counter.mjs"; import b from "./counter.mjs?2"; export default () => a === b;';

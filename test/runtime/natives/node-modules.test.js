@@ -10,7 +10,7 @@ const PRELUDE = `
   import fs from "node:fs"; import files from "node:fs/promises"; import crypto from "node:crypto";
   import zlib from "node:zlib"; import util from "node:util"; import stream from "node:stream";
   import channels from "node:diagnostics_channel"; import hooks from "node:async_hooks"; import os from "node:os";
-  import http from "node:http"; import https from "node:https";
+  import http from "node:http"; import https from "node:https"; import tls from "node:tls";
   const at = (name) => new URL(name, import.meta.url);
   const answer = (start) => new Promise((resolve) => start((...values) => resolve(values)));
   const shown = (values) => values.map((value) => (value instanceof Error ? value.message : String(value)));
@@ -87,6 +87,7 @@ test.serial("channels, streams and contexts that do no work are as in Node", asy
     agents: "return [new http.Agent({ keepAlive: true }).keepAlive, new https.Agent().protocol];",
     "the machine":
       "return [os.cpus().length, os.hostname(), process.getuid?.(), process.getBuiltinModule?.('os') === os];",
+    "a probe of a socket": "return new tls.TLSSocket(new stream.PassThrough())._handle._parentWrap.constructor.name;",
     "a probe of fetch": 'new Response("").body.cancel().catch(() => {}); return typeof ReadableStream;',
     "a callback for output": 'return (await answer((done) => process.stderr.write("", done))).length;',
   };
@@ -115,6 +116,7 @@ for (const [body, message] of [
   ['new stream.Readable().on("data", () => {})', /data event/],
   ["new stream.Readable({ construct() {} })", /construct/],
   ['crypto.createHash("md5").end("a")', /prototype\.end/],
+  ["new tls.TLSSocket().connect()", /Socket\.prototype\.connect/],
   ["stream.Readable.from([1])", /Readable\.from/],
   ["new hooks.AsyncLocalStorage().run(1, () => {})", /AsyncLocalStorage\.prototype\.run/],
   ["new WebAssembly.Instance(new WebAssembly.Module(WASM)).exports.f()", /WebAssembly/],
