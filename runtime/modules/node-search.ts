@@ -90,7 +90,10 @@ function atUrl(url: URL, search: Search, sources?: Spellings): Target {
   throw new Unresolved("ERR_UNSUPPORTED_DIR_IMPORT", `Directory import '${path}' is not supported`, url.href);
 }
 
-const hasExports = (manifest: Manifest | undefined): manifest is Manifest => manifest?.exports != null;
+/** Node 20 takes `"exports": false` for a map of nothing, and later versions overlook it. */
+const hasExports = (manifest: Manifest | undefined): manifest is Manifest =>
+  manifest?.exports != null &&
+  (parseInt(process.versions.node) < 22 || /^(string|object)$/.test(typeof manifest.exports));
 
 export function splitPackage(specifier: string): { name: string; subpath: string } {
   const [name] = /^(@[^/]*\/)?[^/]*/.exec(specifier)!;

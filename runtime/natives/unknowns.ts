@@ -1,6 +1,6 @@
 /** The pure natives that carry unknown values along, and those that make one of a text with too many values. */
 import { Buffer } from "node:buffer";
-import { format, inspect } from "node:util";
+import { format, formatWithOptions, inspect } from "node:util";
 import { isUint8Array } from "node:util/types";
 import { withOriginalBuiltIns } from "../heap/base.js";
 import { countPending, storedUnknown, storeUnknown } from "../lazy/bytes.js";
@@ -142,13 +142,14 @@ function installFormatting(): void {
       Reflect.ownKeys(value).every(
         (key) => typeof key === "string" && "value" in Object.getOwnPropertyDescriptor(value, key)!,
       ));
-  for (const native of [format, inspect])
+  for (const native of [format, formatWithOptions, inspect])
     addForm(native, (_, values) =>
       withOriginalBuiltIns(() => {
         if (proxies.any) return UNSET;
         const reached = values.flatMap(reachableFrom);
         // A cycle or a BigInt makes `%j` behave in its own way.
-        const mayThrow = native === format && values.some((value) => typeof value === "string" && value.includes("%j"));
+        const mayThrow =
+          native !== inspect && values.some((value) => typeof value === "string" && value.includes("%j"));
         if (mayThrow || !reached.some(isTangled) || !reached.every(isData)) return UNSET;
         return compose([...reached.filter(isUnknown).map((each) => blurOf(each)), ...partsOf(unknownText())]);
       }),

@@ -59,7 +59,8 @@ export function rewind(): void {
   undo();
   clearStack();
   const { failure } = machine;
-  if (failure) throw failure;
+  // An unsplit draw ends only one run, and the others need a heap that is whole.
+  if (failure && !(base.lost && failure instanceof UnsplitDraw)) throw failure;
   if (!base.lost) return;
   // With fewer modules in the base heap, each run makes the object anew.
   const { owner } = base.lost;

@@ -116,6 +116,8 @@ test("JavaScript finds what Node finds, and fails with Node's codes", async (t) 
       compare("require", answerOf(locate(specifier, from, "require", paths)), required, !from.includes("node_modules"));
       const { default: resolveInNode } = await import(pathToFileURL(from));
       const url = resultOf(() => resolveInNode(specifier));
+      // For a `main` of "lib/", Node 24 finds lib.js and then names "lib/.js", which does not exist.
+      if (url.endsWith("/.js")) continue;
       const ownUrl = urlOf(specifier, from);
       compare("meta", ownUrl.code ?? ownUrl.replace(/^file:\/*/, "/"), url.replace(/^file:\/*/, "/"), true);
       compare("import", answerOf(locate(specifier, from, "import")), loadedFrom(url), true);

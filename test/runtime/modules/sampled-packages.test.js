@@ -26,6 +26,12 @@ test.serial("an answer that depends on the sample is unknown", async (t) => {
   t.deepEqual(report.caveats, []);
 });
 
+test.serial("a run may freeze a module's object before it is left unexplored", async (t) => {
+  const main = `const state = {};
+    export default () => (Object.freeze(state), Math.random().toString(36).substring(7).split("").length);`;
+  assertUnsplit(t, await run({ file: entryOf({ "main.mjs": main }), estimate: false }), /random text/);
+});
+
 test.serial("a replay gives the package the same sample", async (t) => {
   const file = fileWith("if (Math.random() < 0.25) throw new Error(names.join());");
   const [{ trail, message }] = (await run({ file })).violations;
