@@ -20,6 +20,7 @@ import {
 } from "./globals.js";
 import { type AnyFunction, type Inspector, UNINITIALISED, type Written } from "./inspector.js";
 import { blankOf, checkFunction, checkPrototypes, collectionOf, isLooseArrow, literalOf, viewOf } from "./kinds.js";
+import { type Logger, loggerOf, silentMethodFor } from "./loggers.js";
 import { matcherOf } from "./matchers.js";
 import { isMock, type Mock, MockReader, readsCalls } from "./mocks.js";
 import {
@@ -277,6 +278,8 @@ export class Heap {
     if (isNamespace(value)) return this.made(this.add(value, "Object.create(null)"));
     const known = Array.isArray(value) ? undefined : nodeName(value);
     if (known) return known;
+    const logger = loggerOf(value, this.inspector);
+    if (logger) return this.startLoggerCopy(value, logger, path);
     const rebuilt = this.rebuilt(value, path);
     // What Node keeps under a symbol is in the blank already. A part may have led back to the object.
     if (rebuilt)
@@ -311,6 +314,11 @@ export class Heap {
     if (parts.includes(null)) throw hiddenState("a revoked Proxy");
     const blank = `new Proxy(${parts.map((part) => this.carry(part, path)).join(", ")})`;
     return this.made(this.copies.get(value) ?? Object.assign(this.add(value, blank), { value: {} }));
+  }
+
+  private startLoggerCopy(value: object, { library, methods, others, replaced }: Logger, path: string): string {
+    const details = JSON.stringify([path, methods, others, library === "winston"]).slice(1, -1);
+    return this.made(Object.assign(this.add(value, `${this.standIn("logger")}(${details})`), { value: replaced }));
   }
 
   /** An expression for an object of a built-in class whose hidden state is known. */
@@ -423,6 +431,8 @@ export class Heap {
       if (hasEqualityTesters()) throw OWN_EQUALITY;
       return this.standIn("expect");
     }
+    const silent = silentMethodFor(written, this.inspector);
+    if (silent) return this.constant(silent);
     checkFunction(value, written);
     if (isLooseArrow(value, written)) return this.startFieldCopy(value, written, path);
     const parent: unknown = Object.getPrototypeOf(value);

@@ -13,7 +13,7 @@
  * an iterator (obstacles.ts). The scan overestimates what is used, so most of those are no error yet: each is replaced
  * by an accessor that refuses the check if the program does touch it. So is a value that was drawn before the check
  * (drawn.ts), which is known from watching the test draw (watch.ts) and following those draws in its source (flow.ts).
- * Mocks, `expect` and the classes of `fetch` are not copied, but played by code of tsjpf's own (stand-ins/).
+ * Mocks, loggers, `expect` and the classes of `fetch` are not copied, but played by code of tsjpf's own (stand-ins/).
  */
 import { createHash } from "node:crypto";
 import { mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
@@ -50,6 +50,11 @@ const MOCKED_RANDOM =
   "The test has replaced Math.random, but the check explores every value that the real one can give. " +
   "Restore it before the assertion, or test the mocked values with an ordinary assertion";
 
+const SILENT_LOGGER: Caveat = {
+  kind: "engine",
+  message: "A logger does nothing in the check: its formats, serializers and hooks do not run",
+};
+
 /** The program's default export calls `subject`, and it exports each predicate under its key. */
 export function capture(
   subject: AnyFunction,
@@ -79,6 +84,7 @@ export function capture(
             name === "Math.random" ? MOCKED_RANDOM : `The check uses Node's own ${name}, if any, and not the test's`,
         }),
       ),
+      ...(heap.standIns.has("logger") ? [SILENT_LOGGER] : []),
     ];
     const printer = new Printer(heap);
     printer.printEntry(entry, args);

@@ -78,10 +78,16 @@ export class MockReader {
   private prototypeOf(prototype: unknown): unknown {
     if (typeof prototype !== "object" || prototype === null) return prototype;
     const makers = [prototype, Object.getPrototypeOf(prototype)].map((link) => (link as Data | null)?.constructor);
-    if (!makers.some((maker) => this.isLibrarys(maker) || isNodesDefault(maker))) return prototype;
+    // A function of Node's such as `fetch` has a prototype too, which holds nothing else.
+    const isBare = Reflect.ownKeys(prototype).length === 1 && this.isNodes(makers[0]);
+    if (!isBare && !makers.some((maker) => this.isLibrarys(maker) || isNodesDefault(maker))) return prototype;
     const added = Object.defineProperties({}, Object.getOwnPropertyDescriptors(prototype));
     Reflect.deleteProperty(added, "constructor");
     return added;
+  }
+
+  private isNodes(value: unknown): boolean {
+    return typeof value === "function" && !isMock(value) && this.inspector.look(value as AnyFunction).kind === "native";
   }
 
   private isLibrarys(value: unknown): boolean {

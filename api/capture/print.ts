@@ -55,7 +55,7 @@ export class Printer {
     for (const name of heap.standIns) {
       const maker = withoutCoverage(String(STAND_INS[name]));
       this.print(
-        `$tsjpf.${name} = (function () { "use strict"; return ${maker}; })()` +
+        `$tsjpf.${name} = (function $tsjpfStandIn() { "use strict"; return ${maker}; })()` +
           '({ ...require("tsjpf/internal"), load: require });',
       );
     }

@@ -20,8 +20,15 @@ const HOOK = /^(Math\.random|flip|randomInt|weighted|choose|rare|preempt)$/;
 const SEQUENCING = [SyntaxKind.CommaToken, SyntaxKind.AmpersandAmpersandToken, SyntaxKind.BarBarToken];
 const MOST_FORMULA_LENGTH = 60;
 
+/** A captured program holds code of tsjpf's own, in functions of this name. Its values would tell the user nothing. */
+const UNWATCHED = "$tsjpfStandIn";
+
+const isWatched = ({ output }: Builder, node: ts.Node): boolean =>
+  Boolean(output.isWatched) &&
+  !ts.findAncestor(node, (each) => ts.isFunctionExpression(each) && each.name?.text === UNWATCHED);
+
 export function watchingExpression(builder: Builder, node: ts.Expression, lower: () => Code): Code {
-  if (!builder.output.isWatched || !isWorthShowing(node)) return lower();
+  if (!isWatched(builder, node) || !isWorthShowing(node)) return lower();
   const began = builder.copy("$stepsSoFar()");
   const value = builder.hold(lower());
   const text = node.getText().replace(/\s+/g, " ");
@@ -31,7 +38,7 @@ export function watchingExpression(builder: Builder, node: ts.Expression, lower:
 }
 
 export function watchingStatement(builder: Builder, node: ts.Statement, lower: () => void): void {
-  const subjects = builder.output.isWatched ? subjectsOf(node) : [];
+  const subjects = isWatched(builder, node) ? subjectsOf(node) : [];
   if (subjects.length === 0) return lower();
   const began = builder.copy("$stepsSoFar()");
   lower();

@@ -129,6 +129,7 @@ export function makeExpect({ refuse }: Tools): (actual: unknown) => object {
     toHaveBeenCalledOnce: (mock) => callsOf(mock).length === 1,
     toHaveBeenCalledTimes: (mock, count) => callsOf(mock).length === count,
     toHaveBeenCalledWith: (mock, ...values) => callsOf(mock).some((call) => equal(call, values)),
+    toHaveBeenNthCalledWith: (mock, nth, ...values) => equal(callsOf(mock)[(nth as number) - 1], values),
     toHaveBeenLastCalledWith: (mock, ...values) => equal(callsOf(mock).at(-1), values),
   };
 

@@ -133,9 +133,10 @@ export function makeFetchClasses({ refuse, doubtOrder }: Tools): object {
     async #take(): Promise<string | Uint8Array> {
       const content = peek(this);
       this.#isUsed = content !== null;
-      await undefined;
+      // No version takes fewer than these, and they let an async function pass the promise on.
+      for (let jobs = content === null ? 1 : 2; jobs > 0; jobs--) await undefined;
       doubtOrder(
-        "A body is read while other promise jobs wait. That takes more jobs in Node, so their order may differ",
+        "A body is read while other promise jobs wait. That takes another number of jobs in Node, so their order may differ",
       );
       return content ?? "";
     }

@@ -5,8 +5,15 @@
 import { makeExpect } from "./expect.js";
 import { makeFetchClasses } from "./fetch-classes.js";
 import { makeInstances } from "./instances.js";
+import { makeLogger } from "./logger.js";
 import { makeMock } from "./mock.js";
 
-export const STAND_INS = { expect: makeExpect, web: makeFetchClasses, instances: makeInstances, mock: makeMock };
+export const STAND_INS = {
+  expect: makeExpect,
+  web: makeFetchClasses,
+  instances: makeInstances,
+  logger: makeLogger,
+  mock: makeMock,
+};
 
 export type StandInName = keyof typeof STAND_INS;

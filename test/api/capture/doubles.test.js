@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
 import { mock } from "node:test";
 import test from "ava";
 import { check, flip, randomInt, weighted } from "tsjpf";
@@ -158,10 +159,17 @@ test.serial("a stubbed fetch has Node's responses, headers and URLs", async (t) 
   await refuses(t, () => request.url, /uses request, [^]*Make it inside/);
 });
 
+test.serial("a spy may stand for fetch, and files may be read", async (t) => {
+  const file = new URL(import.meta.url);
+  const spy = mock.method(globalThis, "fetch", async () => new Response(await readFile(file)));
+  t.teardown(() => spy.mock.restore());
+  await agreesWithNode(t, async () => (await (await fetch("stub://service")).text()).length);
+});
+
 test.serial("reading a body has a caveat if other jobs run meanwhile", async (t) => {
   const read = async (isRace) => Promise.race([new Response("read").text(), ...(isRace ? [read(false)] : [])]);
-  t.deepEqual((await check(async () => (await new Response("1").json()) + flip())).caveats, []);
-  t.regex((await check(async () => (await read(true)) + flip())).caveats[0].message, /more jobs in Node/);
+  t.deepEqual((await check(async () => new Response(`${flip()}`).json())).caveats, []);
+  t.regex((await check(async () => (await read(true)) + flip())).caveats[0].message, /number of jobs in Node/);
 });
 
 test.serial("a mocked Math.random is not ignored in silence", async (t) => {
