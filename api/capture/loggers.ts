@@ -28,11 +28,7 @@ export function loggerOf(value: object, inspector: Inspector): Logger | undefine
   const inherited = (key: string): unknown => chain.map((link) => memberOf(link, key)).find(Boolean);
   const isFrom = (library: string, member: unknown): boolean => {
     const written = typeof member === "function" && !isMock(member) && inspector.look(member as AnyFunction);
-    return (
-      written !== false &&
-      written.kind === "written" &&
-      isIn(library, written.script)
-    );
+    return written !== false && written.kind === "written" && isIn(library, written.script);
   };
   const levels = inherited("levels") as Data | undefined;
   const library = levels && (["pino", "winston"] as const).find((name) => isFrom(name, inherited("child")));
@@ -52,7 +48,8 @@ export function loggerOf(value: object, inspector: Inspector): Logger | undefine
 export function silentMethodFor({ script, text, scopes }: Written, inspector: Inspector): string | undefined {
   // This one works on its receiver alone, which is carried or refused in its own right.
   if (isIn("pino", script) && /^function (?:LOG|hookWrappedLog)\b/.test(text)) return "function () {}";
-  const owner = isIn("winston", script) && /\.log\(level\b/.test(text) && scopes.findLast(({ values }) => values.logger);
+  const owner =
+    isIn("winston", script) && /\.log\(level\b/.test(text) && scopes.findLast(({ values }) => values.logger);
   return owner && loggerOf(owner.values.logger as object, inspector) ? "function () { return this; }" : undefined;
 }
 
