@@ -11,8 +11,8 @@ const NODE_GLOBALS =
   "setImmediate clearTimeout clearInterval clearImmediate performance crypto fetch navigator Headers Request " +
   "Response";
 const NODE_MODULES =
-  "assert assert/strict buffer crypto events fs fs/promises os path perf_hooks querystring timers timers/promises url util " +
-  "util/types";
+  "assert assert/strict buffer crypto events fs fs/promises os path perf_hooks querystring timers timers/promises " +
+  "url util util/types";
 /** Reading these loads much of Node. */
 const COSTLY = new Set(["crypto", "fetch", "navigator", "DOMException", "Headers", "Request", "Response"]);
 

@@ -48,7 +48,7 @@ export interface Trail {
 
 const PREFIX = "t1.";
 const HEADING =
-  /^([sdSD])(u)?(\d*)(?::(\d+):(\d+)(!)?)?(?:@(-?\d{1,16}),(\d{1,16}),(\d{1,16}))?(?:~(\d{1,9},\d{1,2}(?:,[\w$]+)*))?(?:#(.+))?$/;
+  /^([sdSD])(u)?(\d*)(?::(\d+):(\d+)(!)?)?(?:@(-?\d{1,16}),(\d{1,16}),(\d{1,16}))?(?:~(\d{1,9},\d{1,2}(?:,[\w$]+)*))?$/;
 const MAX_TEXT_BYTES = 2 ** 28;
 const zlib = (): typeof Zlib => createRequire(import.meta.url)("node:zlib") as typeof Zlib;
 
@@ -85,9 +85,9 @@ export function fromToken(token: string): Trail {
   } catch {
     throw damaged;
   }
-  const [heading, ...words] = text.split(" ");
-  const [, letter, uuids, pause, start, observed, mark, date, uptime, monotonic, seeds, packages] =
-    HEADING.exec(heading) ?? [];
+  const [first, ...words] = text.split(" ");
+  const [heading, ...packages] = first.split("#");
+  const [, letter, uuids, pause, start, observed, mark, date, uptime, monotonic, seeds] = HEADING.exec(heading) ?? [];
   const [modules, without, ...generators] = seeds ? seeds.split(",") : [];
   const loop = start
     ? { start: Number(start), observed: Number(observed), ...(mark && { isLivelock: true }) }
@@ -106,7 +106,7 @@ export function fromToken(token: string): Trail {
     ...(uuids && { wholeUuids: true }),
     ...(date && { clock: { date: Number(date), uptime: Number(uptime), monotonic: Number(monotonic) } }),
     ...(seeds && { seeds: { modules: Number(modules), without: Number(without), generators } }),
-    ...(packages && { sampledPackages: packages.split("#").map((name) => unescape(name)) }),
+    ...(packages.length > 0 && { sampledPackages: packages.map((name) => unescape(name)) }),
     pauseAt: pause ? Number(pause) : undefined,
     entries,
     loop,

@@ -1,6 +1,6 @@
 /**
- * Node's classes whose instances do nothing until they are used: streams, sockets, agents and asynchronous contexts. Packages
- * extend and construct these as they load. That works, and their methods refuse.
+ * Node's classes whose instances do nothing until they are used: streams, sockets, agents and asynchronous contexts.
+ * Packages extend and construct these as they load. That works, and their methods refuse.
  */
 import { createRequire } from "node:module";
 import { modelAsyncParts } from "../async/install.js";

@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
+import { createRequire } from "node:module";
 import { mock } from "node:test";
 import test from "ava";
 import { check, flip, randomInt, weighted } from "tsjpf";
 import { assertAlways, assertProbability, assertUniform } from "tsjpf/assert";
+import { folderWith } from "../../support/cli.js";
 
 /** The function makes no draw and may change what it captures, so Node runs it after the check has copied that. */
 async function agreesWithNode(t, subject) {
@@ -164,6 +166,20 @@ test.serial("a spy may stand for fetch, and files may be read", async (t) => {
   const spy = mock.method(globalThis, "fetch", async () => new Response(await readFile(file)));
   t.teardown(() => spy.mock.restore());
   await agreesWithNode(t, async () => (await (await fetch("stub://service")).text()).length);
+});
+
+test.serial("a logger that only prints is silent, and one whose lines are collected is refused", async (t) => {
+  // All that tells a logger of pino's from any other object.
+  const pino = `module.exports = (stream) => Object.assign(new (require("events"))(), {
+    levels: { values: { warn: 40 } }, [Symbol("pino.stream")]: stream, child() {}, warn() { stream.write("line"); } });`;
+  const make = createRequire(`${folderWith({ "node_modules/pino/index.js": pino })}/`)("pino");
+  const [printing, collecting] = [make(process.stdout), make({ write() {} })];
+  const logs = (logger) => {
+    while (flip()) logger.child({}).warn("again");
+  };
+  const { complete, caveats } = await check(logs, { args: [printing], maxStates: 50 });
+  t.like({ complete, caveats }, { complete: true, caveats: [{ kind: "engine" }] });
+  await refuses(t, () => logs(collecting), /uses collecting, /);
 });
 
 test.serial("reading a body has a caveat if other jobs run meanwhile", async (t) => {

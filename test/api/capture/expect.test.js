@@ -6,7 +6,7 @@ const expect = makeExpect({
     throw Object.assign(new Error(), { name: "refused" });
   },
 });
-const { any, anything, arrayContaining, closeTo, not, objectContaining, stringContaining, stringMatching } = expect;
+const { any, anything, arrayContaining, closeTo, not, objectContaining, stringContaining } = expect;
 
 function verdictOf(actual, matcher, wanted) {
   try {
