@@ -11,6 +11,7 @@
  *
  * For a sealed kind, such as a cell, there is only the last part.
  */
+import { inspect } from "node:util";
 import { Closure } from "../machine/code.js";
 import {
   append,
@@ -69,7 +70,19 @@ function withoutCallState(closure: object, keys: readonly PropertyKey[]): Proper
   return kept;
 }
 
+/** Listing the keys of a typed array makes a string for each element, and fails at some millions. */
+const LONG_VIEW = 1 << 20;
+const KEYS_ONLY = { showHidden: true, maxArrayLength: 0, depth: 0, customInspect: false };
+
+/** Whether a typed array has no properties but its elements. `inspect` can list just the others. */
+function isBare(view: object): boolean {
+  const bare = TYPED_ARRAY.make(TYPED_ARRAY.seeds!(view as never) as never[]);
+  setPrototypeOf(bare, getPrototypeOf(view));
+  return inspect(view, KEYS_ONLY) === inspect(bare, KEYS_ONLY);
+}
+
 function listedKeys(object: object, kind: Kind): PropertyKey[] {
+  if (kind === TYPED_ARRAY && lengthOfView(object) >= LONG_VIEW && isBare(object)) return [];
   const keys = ownKeys(object);
   if (kind === CLOSURE) return withoutCallState(object, keys);
   if (kind !== TYPED_ARRAY) return keys;

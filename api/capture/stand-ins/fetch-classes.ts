@@ -136,7 +136,7 @@ export function makeFetchClasses({ refuse, doubtOrder }: Tools): object {
       // No version takes fewer than these, and they let an async function pass the promise on.
       for (let jobs = content === null ? 1 : 2; jobs > 0; jobs--) await undefined;
       doubtOrder(
-        "A body is read while other promise jobs wait. It takes another number of jobs in Node, so the order may differ",
+        "A body is read while other promise jobs wait. The number of jobs in Node differs, so their order may too",
       );
       return content ?? "";
     }

@@ -171,7 +171,8 @@ test.serial("a spy may stand for fetch, and files may be read", async (t) => {
 test.serial("a logger that only prints is silent, and one whose lines are collected is refused", async (t) => {
   // All that tells a logger of pino's from any other object.
   const pino = `module.exports = (stream) => Object.assign(new (require("events"))(), {
-    levels: { values: { warn: 40 } }, [Symbol("pino.stream")]: stream, child() {}, warn() { stream.write("line"); } });`;
+    levels: { values: { warn: 40 } }, [Symbol("pino.stream")]: stream,
+    child() {}, warn() { stream.write("line"); } });`;
   const make = createRequire(`${folderWith({ "node_modules/pino/index.js": pino })}/`)("pino");
   const [printing, collecting] = [make(process.stdout), make({ write() {} })];
   const logs = (logger) => {
