@@ -2,13 +2,13 @@
 import { RESOLUTION } from "../basics/rounding.js";
 import type { Interval, StatePredicate } from "../basics/types.js";
 import type { Graph } from "../graph/graph.js";
-import { solveBackward } from "./backward.js";
 import type { Goal } from "./bellman.js";
 import type { Distribution } from "./distribution.js";
 import type { Effort } from "./effort.js";
 import { type Groups, solveForward } from "./forward.js";
 import { ANY_CHANCE } from "./interval.js";
 import type { Quotient } from "./quotient.js";
+import { solveBackward } from "./reachability.js";
 
 /** The outcomes of a quotient without a scheduler. Every report needs them, so what they answer costs no solve. */
 export interface Outcomes {
@@ -47,9 +47,9 @@ export function chanceOfLeaves(quotient: Quotient, goal: Goal, { counts, isOpen 
   const known = byOutcome && outcomes?.distribution().merged(byOutcome, KINDS);
 
   if (occurs[OPEN] && !nondeterministic) {
-    if (known && (known.gaveUp || known.stranded <= known.tolerated(effort.precision))) return intervalIn(known);
+    if (known && (known.gaveUp || known.stranded <= known.tolerated(effort.precision, OPEN))) return intervalIn(known);
     // Going forward gives both bounds at once, and spends its time where the probability is.
-    return intervalIn(solveForward(quotient, { count: KINDS, groupOf: kindOf }, effort));
+    return intervalIn(solveForward(quotient, { count: KINDS, groupOf: kindOf, open: OPEN }, effort));
   }
   const { lower, upper } = known ? intervalIn(known) : ANY_CHANCE;
   if (known && upper - lower <= Math.max(RESOLUTION, effort.precision * lower)) return { lower, upper };
