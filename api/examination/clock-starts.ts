@@ -69,7 +69,9 @@ export function tryOtherStarts(trial: ClockTrial, options: CommonOptions): Clock
   const { count, place, modulesBefore, start } = readings;
   if (count === 0 || options.now !== undefined) return undefined;
   const wasReadWhileLoading = modulesBefore < trial.baseModules;
-  const baselines = withIdealGenerators(() => concretely(() => baselinesOf(trial, wasReadWhileLoading)));
+  const baselines = withIdealGenerators(() =>
+    concretely(() => baselinesOf(trial, trial.newRuns(), wasReadWhileLoading)),
+  );
   const finding: ClockFinding = {
     place,
     wasTried: false,
@@ -94,10 +96,10 @@ export interface Baseline {
 
 /** Runs at the search's own start. */
 export function baselinesOf(
-  { queries, allowance, seed, newRuns }: ClockTrial,
+  { queries, allowance, seed }: ClockTrial,
+  runs: Runs,
   wasReadWhileLoading: boolean,
 ): Baseline[] {
-  const runs = newRuns();
   const baselines: Baseline[] = [];
   allowance.repeat(TRIAL_MS, MOST_BASELINES, (index) => {
     const stream = (): Stream => (index % 2 === 0 ? fairStream : skewedStream)(seed, index >> 1);

@@ -5,7 +5,6 @@
 import { loadingSample } from "../../runtime/program/sampled-packages.js";
 import { concretely } from "../../runtime/sample/load.js";
 import { withIdealGenerators } from "../../runtime/seeded/outputs.js";
-import type { Runs } from "../simulation/runs.js";
 import { processorTime } from "./allowance.js";
 import { type Baseline, baselinesOf, type ClockTrial } from "./clock-starts.js";
 
@@ -18,8 +17,7 @@ export function dependsOnLoading(trial: ClockTrial): boolean {
   const runsWith = (index: number): Baseline[] => {
     loadingSample.index = index;
     const runs = trial.reload(trial.baseModules);
-    const newRuns = (): Runs => runs;
-    return withIdealGenerators(() => concretely(() => baselinesOf({ ...trial, newRuns }, false)));
+    return withIdealGenerators(() => concretely(() => baselinesOf(trial, runs, false)));
   };
   try {
     const own = runsWith(0);

@@ -61,7 +61,8 @@ export function toToken(trail: Trail): string {
   const seedsPart = seeds ? `~${[seeds.modules, seeds.without, ...seeds.generators].join()}` : "";
   const packagesPart = sampledPackages.map((name) => `#${escape(name)}`).join("");
   const text = [
-    `${letter}${wholeUuids && !eagerBytes ? "u" : ""}${pauseAt ?? ""}${loopPart}${clockPart}${seedsPart}${packagesPart}`,
+    `${letter}${wholeUuids && !eagerBytes ? "u" : ""}${pauseAt ?? ""}${loopPart}${clockPart}${seedsPart}` +
+      packagesPart,
     ...words,
   ].join(" ");
   return PREFIX + zlib().deflateSync(text).toString("base64url");
