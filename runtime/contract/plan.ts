@@ -79,6 +79,9 @@ export const DEFAULT_PLAN: Plan = { snapshots: true, baseModules: Infinity, drop
 
 export const EAGER_DELAYS: Partial<Plan> = { eagerDelays: true, lazyFloorsFrom: undefined };
 
+/** Arrays forget their items, in the place of decks. The values to keep are added as the program asks about them. */
+export const FORGETTING: Partial<Plan> = { lazyPicks: false, decks: false, overlooks: false, kept: [] };
+
 /** Thrown when the plan turns out not to fit the program. The check must begin again in a fresh thread. */
 export class Restart extends Error {
   constructor(readonly plan: Plan) {

@@ -27,8 +27,8 @@ function tally<T>(items: readonly T[], keyOf: (item: T) => string): { item: T; c
 }
 
 /**
- * The same where each set lacks at most one of the items, as when nobody may draw their own name. It is inclusion and
- * exclusion over the slots that get the item which they lack. Undefined for any other sets.
+ * The ways to deal if each set lacks at most one of the items, as when nobody may draw their own name. It is inclusion
+ * and exclusion over the slots that get the item which they lack. Undefined for any other sets.
  */
 function countNearlyFree(sets: readonly (readonly number[])[]): bigint | undefined {
   const items = [...new Set(sets.flat())];

@@ -7,6 +7,7 @@
  * The die that chose a move is "spent". The deck's odds take no account of what might be learnt of it later, so if the
  * program looks at one, the check starts again without decks.
  */
+import { FORGETTING } from "../contract/plan.js";
 import { dealer } from "../dice/asking.js";
 import { diceWatch, type Die, facesOf, fairDie } from "../dice/die.js";
 import type { Odds } from "../dice/odds.js";
@@ -110,8 +111,7 @@ function roughOdds(all: readonly Seen[], classes: readonly number[]): Odds {
 }
 
 /** A search for one item looks at many slots. Forgetting the other items can answer that. */
-const forgetInstead = (): never =>
-  machine.plan.kept === null ? refuseSlots() : restart({ decks: false, overlooks: false, lazyPicks: false, kept: [] });
+const forgetInstead = (): never => (machine.plan.kept === null ? refuseSlots() : restart(FORGETTING));
 
 const tracked = new Memo<string, Origin[]>();
 

@@ -5,10 +5,10 @@
 import { isMap, isSet } from "node:util/types";
 import type { Place } from "../../instrument/refusal.js";
 import { base, HOST } from "../heap/base.js";
-import { meetsProxy } from "../heap/kinds.js";
+import { isCell, meetsProxy } from "../heap/kinds.js";
 import { privatesOf } from "../heap/privates.js";
 import { isLazy } from "../lazy/draw.js";
-import { Cell, Closure, frameSizes } from "../machine/code.js";
+import { Closure, frameSizes } from "../machine/code.js";
 import { stack } from "../machine/frames.js";
 import { isObject, isView } from "../machine/primordials.js";
 import { records } from "../modules/records.js";
@@ -48,7 +48,6 @@ const MOST_VALUES_PER_STATE = 2000;
 const MOST_BASE_OBJECTS = 20_000;
 
 const pathOf = (root: SourceVariable): AccessPath => ({ name: root.name, root, depth: 0 });
-export const isCell = (value: unknown): value is Cell => isObject(value) && !meetsProxy(value) && value instanceof Cell;
 export const isData = (value: unknown): value is object =>
   isObject(value) && !meetsProxy(value) && !isLazy(value) && !isView(value);
 

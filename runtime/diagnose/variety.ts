@@ -5,6 +5,7 @@
 import { isMap, isSet, isTypedArray } from "node:util/types";
 import type { Varying } from "../contract/program.js";
 import { base } from "../heap/base.js";
+import { isCell } from "../heap/kinds.js";
 import { isComposite } from "../lazy/composite.js";
 import { isDraw } from "../lazy/draw.js";
 import { keyOf } from "../lazy/summary.js";
@@ -13,7 +14,7 @@ import type { SourceVariable } from "../source/names.js";
 import { isOwn } from "../source/places.js";
 import { describeComposite } from "../text/descriptions.js";
 import { isText } from "../text/parts.js";
-import { type AccessPath, isCell, isData, partsOf, type Roots } from "./quantities.js";
+import { type AccessPath, isData, partsOf, type Roots } from "./quantities.js";
 
 const MOST_VALUES_PER_STATE = 20_000;
 const MOST_LISTED = 3;

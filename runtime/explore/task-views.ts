@@ -10,7 +10,8 @@ import { clock } from "../async/clock.js";
 import { immediates, jobs, paused, ticks, timers, unhandled } from "../async/queues.js";
 import { isLoaded } from "../calls/prelude-parts.js";
 import type { BaseObject } from "../heap/base.js";
-import { Cell, frameSizes } from "../machine/code.js";
+import { isCell } from "../heap/kinds.js";
+import { frameSizes } from "../machine/code.js";
 import { stack } from "../machine/frames.js";
 import { append, isArray } from "../machine/primordials.js";
 import { rewind } from "../program/run.js";
@@ -25,7 +26,7 @@ const QUEUES: readonly object[] = [jobs, paused, ticks, timers, unhandled];
 function isBookkeeping({ isShared, value }: BaseObject): boolean {
   if (value === clock) return clock.value === undefined;
   if (value === immediates) return immediates.length === 1 && !immediates[0].referenced;
-  return isShared && (value instanceof Cell || (isArray(value) && !QUEUES.includes(value)));
+  return isShared && (isCell(value) || (isArray(value) && !QUEUES.includes(value)));
 }
 
 export class TaskViews {

@@ -11,7 +11,7 @@
  * if it is a built-in.
  */
 import { isProxy } from "node:util/types";
-import { Cell, Closure } from "../machine/code.js";
+import { type Cell, Closure } from "../machine/code.js";
 import { machine } from "../machine/machine.js";
 import {
   type AnyFunction,
@@ -29,11 +29,12 @@ import {
 } from "../machine/primordials.js";
 import { argumentLists, noteParameters } from "./argument-cell.js";
 import { Cursor } from "./cursor.js";
-import { type Image, isRegular, readImage, sameImages, writeImage } from "./image.js";
+import { type Image, isRegular, type Property, readImage, sameImages, writeImage } from "./image.js";
 import {
   bufferOf,
   CELL,
   disguise,
+  isCell,
   type Kind,
   kindOf,
   meetsProxy,
@@ -48,6 +49,8 @@ export class BaseObject {
   /** Taken just before the first change. */
   original: Image | undefined = undefined;
   touched = false;
+  /** What `replacedIn` has found since the last write. */
+  replaced: readonly Property[] | undefined = undefined;
   /** Whether it is the prelude's, which every program of this thread uses. */
   isShared = false;
 
@@ -109,10 +112,11 @@ export function makeOpaque(object: object): void {
 }
 
 export function touchEntry(entry: BaseObject): void {
+  entry.replaced = undefined;
   if (entry.touched) return;
   if (!entry.original) {
     // Behind a host's object there may be state that no image shows.
-    if (entry.owner === HOST && !(entry.value instanceof Cell)) base.wroteShared = true;
+    if (entry.owner === HOST && !isCell(entry.value)) base.wroteShared = true;
     // Of a host's object, only the properties are ours to restore. Its methods that change more are refused.
     entry.kind =
       kindOf(entry.value) ?? (entry.owner === HOST || typeof entry.value === "function" ? ORDINARY : undefined);
@@ -173,24 +177,29 @@ let restoring = false;
 /** Whether the code that is running is the program's, and not the loader's or the compiler's, which share its realm. */
 export const isProgramRunning = (): boolean => machine.isInRun && !restoring;
 
+/** Makes an object what it was at first, and adds to `undoings` what takes that back. */
+export function restoreImage(entry: BaseObject, undoings: (() => void)[]): void {
+  const image = entry.read();
+  if (sameImages(image, entry.original!)) return;
+  append(undoings, () => writeImage(entry.value, entry.kind!, image));
+  writeImage(entry.value, entry.kind!, entry.original!);
+}
+
 /** Runs the runtime's own code with the built-ins as they were, whatever the program has done to them. */
-export function withOriginalBuiltIns<T>(work: () => T): T {
+export function withOriginalBuiltIns<T>(work: () => T, restore = restoreImage): T {
   if (restoring) return work();
-  const patched: [BaseObject, Image][] = [];
+  const undoings: (() => void)[] = [];
   for (let i = 0; i < base.touchedCount; i++) {
     const entry = base.touched[i];
     // The cells of the host are the runtime's own state.
-    const image = entry.owner === HOST && entry.kind !== CELL ? entry.read() : undefined;
-    if (!image || sameImages(image, entry.original!)) continue;
-    append(patched, [entry, image]);
-    writeImage(entry.value, entry.kind!, entry.original!);
+    if (entry.owner === HOST && entry.kind !== CELL) restore(entry, undoings);
   }
   restoring = true;
   try {
     return work();
   } finally {
     restoring = false;
-    for (let i = 0; i < patched.length; i++) writeImage(patched[i][0].value, patched[i][0].kind!, patched[i][1]);
+    for (let i = 0; i < undoings.length; i++) undoings[i]();
   }
 }
 
@@ -258,7 +267,7 @@ function adoptAll(values: Iterable<object>, owner: number): void {
     const entry = new BaseObject(value, base.byId.length, owner);
     base.byId.push(entry);
     base.byValue.set(value, entry);
-    if (isObject(value) && !isProxy(value) && getPrototypeOf(value) === Cell.prototype) (value as Cell).clean = true;
+    if (isCell(value)) value.clean = true;
   }
 }
 

@@ -35,6 +35,10 @@ import { ARRAY, CLOSURE, type Kind, lengthOfView, ORDINARY, TYPED_ARRAY } from "
 import { privatesOf, resetPrivates } from "./privates.js";
 
 export type Image = unknown[];
+export interface Property {
+  readonly key: PropertyKey;
+  readonly descriptor: PropertyDescriptor;
+}
 type Fields = Record<PropertyKey, unknown>;
 
 /** Stands for a missing element of an array. */
@@ -159,9 +163,7 @@ export function writeImage(object: object, kind: Kind, image: Image, trusted = f
   }
   if (trusted && isRegular(image) && assignAll(object, kind, image)) return true;
   const written =
-    kind === ARRAY && isRegular(image)
-      ? defineElements(object as unknown[], image)
-      : defineAll(object, kind, image, start, end);
+    kind === ARRAY && isRegular(image) ? defineElements(object as unknown[], image) : defineAll(object, kind, image);
   return (
     written &&
     setPrototypeOf(object, image[0] as object | null) &&
@@ -216,25 +218,33 @@ function defineElements(array: unknown[], image: Image): boolean {
   return true;
 }
 
-/** Keys other than indices keep their order, so all from the first one out of place are deleted and defined again. */
-function defineAll(object: object, kind: Kind, image: Image, start: number, end: number): boolean {
-  const present = listedKeys(object, kind);
-  const wanted = new SafeMap<unknown, PropertyDescriptor>();
-  let inPlace = 0;
-  while (inPlace < present.length && isIndex(present[inPlace])) inPlace++;
-  const indices = inPlace;
-  let inOrder = true;
-  for (let at = start + 1; at < end;) {
-    if (!isIndex(image[at]) && (inOrder &&= inPlace < present.length && present[inPlace] === image[at])) inPlace++;
-    const key = image[at++];
+/** Visits the properties in the image of an object whose kind is not sealed. */
+export function forEachProperty(image: Image, visit: (key: PropertyKey, descriptor: PropertyDescriptor) => void): void {
+  let at = 3 + (image[2] as number);
+  for (let left = image[at++] as number; left > 0; left--) {
+    const key = image[at++] as PropertyKey;
     const attributes = image[at++] as number;
     const common = { enumerable: (attributes & ENUMERABLE) > 0, configurable: (attributes & CONFIGURABLE) > 0 };
     const own =
       attributes & ACCESSOR
         ? { get: image[at++], set: image[at++] }
         : { value: image[at++], writable: (attributes & WRITABLE) > 0 };
-    wanted.set(key, { __proto__: null, ...common, ...own } as object);
+    visit(key, { __proto__: null, ...common, ...own } as object);
   }
+}
+
+/** Keys other than indices keep their order, so all from the first one out of place are deleted and defined again. */
+function defineAll(object: object, kind: Kind, image: Image): boolean {
+  const present = listedKeys(object, kind);
+  const wanted = new SafeMap<unknown, PropertyDescriptor>();
+  let inPlace = 0;
+  while (inPlace < present.length && isIndex(present[inPlace])) inPlace++;
+  const indices = inPlace;
+  let inOrder = true;
+  forEachProperty(image, (key, descriptor) => {
+    if (!isIndex(key) && (inOrder &&= inPlace < present.length && present[inPlace] === key)) inPlace++;
+    wanted.set(key, descriptor);
+  });
   let written = true;
   for (let i = present.length - 1; i >= inPlace; i--)
     written = (deleteProperty(object, present[i]) || wanted.has(present[i])) && written;
@@ -247,7 +257,7 @@ function defineAll(object: object, kind: Kind, image: Image, start: number, end:
 }
 
 /** Redefining a built-in's property, even to the same value, makes the engine give up optimisations. */
-function isCurrent(object: object, key: PropertyKey, wanted: PropertyDescriptor): boolean {
+export function isCurrent(object: object, key: PropertyKey, wanted: PropertyDescriptor): boolean {
   const now = getOwnPropertyDescriptor(object, key);
   if (!now || attributesOf(now) !== attributesOf(wanted)) return false;
   return attributesOf(now) & ACCESSOR ? now.get === wanted.get && now.set === wanted.set : is(now.value, wanted.value);

@@ -228,7 +228,7 @@ const unboxers = (
     [types.isSymbolObject, Symbol],
   ] as const
 ).map(([fits, type]) => ({ fits, unbox: uncurry(type.prototype.valueOf) }));
-const BOXED = kind<object>({
+export const BOXED = kind<object>({
   seeds(boxed) {
     let index = 0;
     while (!unboxers[index].fits(boxed)) index++;
@@ -290,6 +290,9 @@ export function meetsProxy(object: object): boolean {
   while (link !== null && !types.isProxy(link)) link = getPrototypeOf(link);
   return link !== null;
 }
+
+export const isCell = (value: unknown): value is Cell =>
+  typeof value === "object" && value !== null && !types.isProxy(value) && getPrototypeOf(value) === Cell.prototype;
 
 /** Objects that have come to hold more than their kind would show. */
 export const disguised = { any: false, objects: new SafeWeakMap<object, true>() };

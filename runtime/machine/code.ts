@@ -22,7 +22,7 @@ export interface Code {
   readonly resume: ((frames: readonly unknown[], start: number) => unknown) | null;
   readonly text: () => string;
   span?: Span;
-  /** Set for the functions of a seeded generator: gives what to call in the place of a closure. */
+  /** Set for the functions of a seeded generator or a polyfill: gives what to call in the place of a closure. */
   standInFor: ((closure: AnyFunction) => AnyFunction) | undefined;
 }
 

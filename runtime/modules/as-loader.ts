@@ -1,6 +1,7 @@
 /** The way from the program into the loader. */
 import { Refusal } from "../../instrument/refusal.js";
 import { withOriginalBuiltIns } from "../heap/base.js";
+import { restoreReplaced } from "../heap/replacements.js";
 import { abandon, fail, machine } from "../machine/machine.js";
 import { keepingLastMatch } from "../natives/last-match.js";
 import { currentPlaces, refusalAt } from "../source/places.js";
@@ -10,7 +11,7 @@ import { Unresolved } from "./unresolved.js";
 export function asLoader<T>(work: () => T): T {
   if (machine.unwinding) abandon();
   try {
-    return withOriginalBuiltIns(() => keepingLastMatch(work));
+    return withOriginalBuiltIns(() => keepingLastMatch(work), restoreReplaced);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     fail(() => (error.places.length > 0 ? error : refusalAt(currentPlaces(), error.message, error.hint)));

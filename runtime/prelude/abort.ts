@@ -8,6 +8,12 @@ import { setTimeout } from "./timers.js";
 export class DOMException extends Error {
   readonly #code: unknown;
 
+  static {
+    // The constants, such as `ABORT_ERR`.
+    for (const [name, value] of Object.entries(nativeDOMException()))
+      for (const owner of [this, this.prototype]) Object.defineProperty(owner, name, { value, enumerable: true });
+  }
+
   constructor(message = "", options: string | { name?: string; cause?: unknown } = "Error") {
     super(message, isObject(options) ? (options as ErrorOptions) : undefined);
     const name = `${typeof options === "object" ? options.name : options}`;

@@ -4,48 +4,23 @@
  * narrow those are that become delays. The answers are the same either way.
  */
 import { roundedDelays } from "../async/delays.js";
-import { Witness } from "../dice/witness.js";
-import { newDraw, type Operation, Operator, type Source, sourceOf, Variable } from "../lazy/draw.js";
-import { abandon, type Choice, machine, type Scheduler } from "../machine/machine.js";
+import { type Operation, Operator, type Source, sourceOf, Variable } from "../lazy/draw.js";
+import { type Choice, machine } from "../machine/machine.js";
 import { floor, max, min } from "../machine/primordials.js";
 import { records } from "../modules/records.js";
 import type { LoadedProgram } from "./loading.js";
-import { tryRuns } from "./pilot.js";
+import { type Allowance, ShortRuns, tryRuns } from "./short-runs.js";
 
 const RUNS = 8;
-/** For all the runs together. */
-const MOST_STEPS = 300;
-const MOST_POLLS = 100;
+const ALLOWANCE: Allowance = { steps: 300, stepsPerGate: 1, polls: 100 };
 /** A floor with fewer values is cheap to split. */
 const FEWEST_VALUES = 8;
 
 /** It takes each piece of a decision equally often, since a retry may be rare. */
-class DelayPilot implements Scheduler {
-  private readonly witness = new Witness();
-  private steps = 0;
-  private polls = 0;
-
-  constructor(private readonly interrupted: () => boolean) {}
-
-  get isSpent(): boolean {
-    return this.steps > MOST_STEPS || this.polls > MOST_POLLS;
-  }
-
-  gate(): boolean {
-    if (++this.steps > MOST_STEPS) abandon();
-    return false;
-  }
-
+class DelayPilot extends ShortRuns {
   decide({ width }: Choice): number {
     this.gate();
     return floor(this.witness.next() * width);
-  }
-
-  random = newDraw;
-  deadlock = abandon;
-
-  poll(): void {
-    if (++this.polls > MOST_POLLS || this.interrupted()) abandon();
   }
 }
 
@@ -66,7 +41,7 @@ const namesTimers = (): boolean =>
 export function narrowestDelay(program: LoadedProgram, interrupted: () => boolean): number | undefined {
   const { eagerDelays, eagerIntegers, lazyFloorsFrom } = machine.plan;
   if (eagerDelays || eagerIntegers || lazyFloorsFrom !== undefined || !namesTimers()) return lazyFloorsFrom;
-  const pilot = new DelayPilot(interrupted);
+  const pilot = new DelayPilot(ALLOWANCE, interrupted);
   let least = Infinity;
   roundedDelays.watch = (delay): void => void (least = min(least, narrowestIn(sourceOf(delay))));
   let runs = 0;

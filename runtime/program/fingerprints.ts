@@ -6,11 +6,11 @@
 import { isProxy } from "node:util/types";
 import { digest } from "../../instrument/digest.js";
 import { base, HOST } from "../heap/base.js";
-import { ARRAY, CELL, kindOf, nativePrototypes, TYPED_ARRAY, weakEntries } from "../heap/kinds.js";
+import { isCell, ARRAY, CELL, kindOf, nativePrototypes, TYPED_ARRAY, weakEntries } from "../heap/kinds.js";
 import { privatesOf } from "../heap/privates.js";
 import { isDraw, isLazy } from "../lazy/draw.js";
 import { keyOf } from "../lazy/summary.js";
-import { Cell, Closure } from "../machine/code.js";
+import { Closure } from "../machine/code.js";
 import { isObject } from "../machine/primordials.js";
 import { noteCaveat } from "../source/caveats.js";
 
@@ -152,7 +152,6 @@ export class Fingerprints {
   }
 }
 
-const isCell = (value: object): value is Cell => Object.getPrototypeOf(value) === Cell.prototype;
 const isPrototype = (value: object): boolean => Object.hasOwn(value, "constructor");
 
 function nameOfBuiltIn(value: object): string {

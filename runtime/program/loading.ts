@@ -36,6 +36,7 @@ import { Call } from "./call.js";
 import { linkEntryModule } from "./entry-module.js";
 import { EntryFinder, withEagerBytes } from "./entry.js";
 import { Exports } from "./exports.js";
+import { isKeptByPolyfill, shareWithPolyfills, standsFor } from "./polyfills.js";
 import { takeOverRealm } from "./realm.js";
 import { End, execute, rewind } from "./run.js";
 
@@ -143,7 +144,7 @@ export class LoadedProgram {
 
 /**
  * Runs one module, and keeps its changes in the base heap. They are taken back if it draws, chooses or throws, if it
- * replaces a built-in, which the checker uses too, or if it leaves an iterator behind.
+ * replaces a built-in, which the checker uses too (but see polyfills.ts), or if it leaves an iterator behind.
  */
 function tryToCommit(run: () => void, entry: ModuleRecord, interrupted: () => boolean): boolean {
   const scheduler: Scheduler = {
@@ -162,9 +163,10 @@ function tryToCommit(run: () => void, entry: ModuleRecord, interrupted: () => bo
   } finally {
     machine.loadsBase = false;
   }
+  if (end === End.Returned) shareWithPolyfills();
   if (end === End.Returned && !replacesBuiltIn()) {
     const added = findAdded();
-    if (![...added].some(isUntrackedIterator)) {
+    if (![...added].some((value) => isUntrackedIterator(value) && !isKeptByPolyfill(value))) {
       commitChanges(added);
       return true;
     }
@@ -198,10 +200,11 @@ function isUntrackedIterator(value: unknown): boolean {
 /** For each function that an object of the host's has lost: the property's name if it was an accessor, or else "". */
 function missingFrom(entry: BaseObject): string[] {
   const now = entry.read();
+  const isKept = (native: unknown): boolean => now.some((value) => value === native || standsFor(value, native));
   const propertyOf = ({ name }: { name: unknown }): string =>
     typeof name === "string" && ["get ", "set "].includes(name.slice(0, 4)) ? name.slice(4) : "";
   return withOriginalBuiltIns(() =>
-    entry.original!.flatMap((value) => (typeof value === "function" && !now.includes(value) ? propertyOf(value) : [])),
+    entry.original!.flatMap((value) => (typeof value === "function" && !isKept(value) ? propertyOf(value) : [])),
   );
 }
 

@@ -3,54 +3,34 @@
  * checked faster if it is split at once. So a few short runs are made with lazy picks and decks, along paths chosen by
  * a fixed generator, to see how much of their dice is never looked at. The answers are the same under every plan.
  */
-import { inPlan, type Plan, Restart, Shortcut } from "../contract/plan.js";
+import { FORGETTING, type Plan } from "../contract/plan.js";
 import { diceWatch, type Die, facesOf } from "../dice/die.js";
-import { Witness } from "../dice/witness.js";
-import { base, withOriginalBuiltIns } from "../heap/base.js";
-import { newDraw } from "../lazy/draw.js";
-import { abandon, type Choice, machine, type Scheduler } from "../machine/machine.js";
-import { append, inheritance, SafeMap } from "../machine/primordials.js";
-import { forgetCaveatsOf } from "../source/caveats.js";
-import { forgetLastText } from "../source/engine-texts.js";
+import { withOriginalBuiltIns } from "../heap/base.js";
+import { abandon, type Choice, machine } from "../machine/machine.js";
+import { append, SafeMap } from "../machine/primordials.js";
 import type { LoadedProgram } from "./loading.js";
-import { execute, rewind } from "./run.js";
+import { type Allowance, ShortRuns, tryRuns } from "./short-runs.js";
 
 const RUNS = 4;
-/** For all the runs together: gates and decisions, and polls, of which each stands for some thousand calls. */
-const MOST_STEPS = 600;
+const ALLOWANCE: Allowance = { steps: 600, stepsPerGate: 1 / 4, polls: 2000 };
 const FACES_PER_STEP = 200;
-const MOST_POLLS = 2000;
 /** Picks stay lazy if that saves a run this many bits of cases. */
 const WORTHWHILE_BITS = 14;
 /** A die that has been looked at counts only if it has this many faces left. */
 const MANY_FACES = 8;
-/** The same for dice that are all looked at in the end, but wait for that together, as in an array. */
+/** Picks also stay lazy if dice with this many bits wait together for a look, as in an array. */
 const HELD_BITS = 20;
 /** A held die counts for no more than this, since a few wide ones are compared faster as draws than face by face. */
 const MOST_BITS_OF_ONE = 4;
 /** A program that branches on an index before so many of its moves would have a deck for each way through. */
 const MANY_BRANCHES = 6;
 
-class Pilot implements Scheduler {
-  private readonly witness = new Witness();
-  private steps = 0;
-  private polls = 0;
+class Pilot extends ShortRuns {
   dice: { die: Die; faces: number }[] = [];
   /** The dice of the slots that were looked at. */
   seen: Die[] = [];
   /** How many dice had been made when each was first split or added to a sum. */
   readonly firstUses = new SafeMap<Die, number>();
-
-  constructor(private readonly interrupted: () => boolean) {}
-
-  get isSpent(): boolean {
-    return this.steps > MOST_STEPS || this.polls > MOST_POLLS;
-  }
-
-  gate(): boolean {
-    if ((this.steps += 1 / 4) > MOST_STEPS) abandon();
-    return false;
-  }
 
   decide(choice: Choice): number {
     this.steps++;
@@ -66,13 +46,6 @@ class Pilot implements Scheduler {
   note(die: Die): void {
     append(this.dice, { die, faces: die.weights.value.length });
     this.steps += die.weights.value.length / FACES_PER_STEP;
-  }
-
-  random = newDraw;
-  deadlock = abandon;
-
-  poll(): void {
-    if (++this.polls > MOST_POLLS || this.interrupted()) abandon();
   }
 
   isWorthwhile(): boolean {
@@ -95,12 +68,6 @@ class Pilot implements Scheduler {
   }
 }
 
-/** The other short cuts have shaped the base heap. */
-function changesOnlyMixing({ without = 0 }: Plan, next: Plan): boolean {
-  const changed = without ^ (next.without ?? 0);
-  return changed !== 0 && (changed & ~(Shortcut.Bits | Shortcut.Dice)) === 0;
-}
-
 interface Flight {
   readonly isWorthwhile: boolean;
   readonly hasMoves: boolean;
@@ -109,45 +76,8 @@ interface Flight {
   readonly hasFailed: boolean;
 }
 
-/**
- * Runs the program under a changed plan for as long as `goesOn` says after each run, and leaves no mark of that.
- * Returns whether a run was refused, left unexplored or asked for another plan. Draws that meet are halved, since each
- * such step is quick.
- */
-export function tryRuns(program: LoadedProgram, pilot: Scheduler, plan: Partial<Plan>, goesOn: () => boolean): boolean {
-  const before = { ...machine };
-  let hasFailed = false;
-  forgetCaveatsOf(() => {
-    do {
-      Object.assign(machine, {
-        plan: { ...before.plan, ...plan, halvesDraws: true },
-        watcher: undefined,
-        isPilot: true,
-      });
-      try {
-        program.restart();
-        execute(pilot);
-        rewind();
-      } catch (error) {
-        // After a change to a built-in that cannot be taken back, nothing more can run in this thread.
-        if (base.lost || inheritance.isExposed) throw inPlan(before.plan, machine.plan, error);
-        // The search meets whatever this was, and deals with it.
-        machine.failure = undefined;
-        hasFailed = true;
-        // A short cut that is dropped here saves starting again, and its dice are looked at after all.
-        if (error instanceof Restart && changesOnlyMixing(before.plan, error.plan)) {
-          before.plan = { ...before.plan, without: error.plan.without, mixesBits: error.plan.mixesBits };
-        }
-      }
-    } while (goesOn());
-  });
-  forgetLastText();
-  Object.assign(machine, before, { mayBeIrregular: machine.mayBeIrregular });
-  return hasFailed;
-}
-
 function fly(program: LoadedProgram, interrupted: () => boolean, plan: Partial<Plan>): Flight {
-  const pilot = new Pilot(interrupted);
+  const pilot = new Pilot(ALLOWANCE, interrupted);
   const flight = { isWorthwhile: false, hasMoves: false, hasBranches: false };
   let [runs, branches] = [0, 0];
   diceWatch.current = {
@@ -182,7 +112,7 @@ function choose(program: LoadedProgram, interrupted: () => boolean): Partial<Pla
   // The trial of an assumption compares two snapshots.
   if (overlooks && snapshots && suits(fly(program, interrupted, { decks, overlooks })))
     return { lazyPicks: true, decks, overlooks };
-  if (kept !== null) return { lazyPicks: false, decks: undefined, overlooks: false, kept: [] };
+  if (kept !== null) return { ...FORGETTING, decks: undefined };
   return { lazyPicks: fly(program, interrupted, { decks: false }).isWorthwhile, decks: false, overlooks: false };
 }
 

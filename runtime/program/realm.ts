@@ -104,6 +104,8 @@ function install(entryFile: string): typeof Loader {
   for (const prototype of iteratorPrototypes) nativePrototypes.set(prototype, true);
   for (const prototype of [Object.prototype, generatorPrototype, Object.getPrototypeOf(generatorPrototype) as object])
     nativePrototypes.set(prototype, false);
+  // A real error has a kind of its own. Any other heir, such as the prototype of a subclass, hides nothing.
+  nativePrototypes.set(Error.prototype, false);
   adoptBuiltIns([
     globalThis,
     asyncParts,

@@ -1,10 +1,10 @@
 /** Describes a state of the search: where the program stands, and what the user's variables hold there. */
-import { isProxy } from "node:util/types";
 import type { Path } from "../../checker/model.js";
 import type { Place } from "../../instrument/refusal.js";
 import type { ChoiceDescription, NamedValue, StateDescription } from "../contract/program.js";
 import { withOriginalBuiltIns } from "../heap/base.js";
-import { Cell, frameSizes } from "../machine/code.js";
+import { isCell } from "../heap/kinds.js";
+import { frameSizes } from "../machine/code.js";
 import { stack } from "../machine/frames.js";
 import { abandon, type Choice } from "../machine/machine.js";
 import type { LoadedProgram } from "../program/loading.js";
@@ -83,7 +83,7 @@ function describe(program: LoadedProgram, suspender: Suspender): StateDescriptio
 function variablesOf({ module }: LoadedProgram): NamedValue[] {
   const found = new Map<string, string>();
   function add(name: string, held: unknown): void {
-    const text = found.get(name) ?? valueText(!isProxy(held) && held instanceof Cell ? held.value : held);
+    const text = found.get(name) ?? valueText(isCell(held) ? held.value : held);
     if (text !== undefined) found.set(name, text);
   }
   const { saved, savedEnd } = stack;

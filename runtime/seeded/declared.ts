@@ -7,11 +7,12 @@
 import { storedUnknown } from "../lazy/bytes.js";
 import { isProxy, isTypedArray } from "node:util/types";
 import { base, HOST } from "../heap/base.js";
+import { isCell } from "../heap/kinds.js";
 import { onParts } from "../lazy/composite.js";
 import { isLazy } from "../lazy/draw.js";
 import { ancestryOf, boundsOfOperand, isUnit, isWide, UNSIGNED } from "../lazy/tangles.js";
 import { factsOf, isUnknown, MOST_BITS, SEED_BITS, unknown } from "../lazy/unknown.js";
-import { Cell, Closure } from "../machine/code.js";
+import { Closure } from "../machine/code.js";
 import { machine } from "../machine/machine.js";
 import { isExtensible, isObject } from "../machine/primordials.js";
 import { idealOutput, isIdealOutput } from "./outputs.js";
@@ -33,10 +34,9 @@ const valueIn = (holder: object, key: PropertyKey): unknown =>
   isTypedArray(holder) ? (storedUnknown(holder, key) ?? holder[key as number]) : readSlot(holder, key);
 
 function slotsIn(holder: object): Slot[] {
-  const isCell = holder instanceof Cell;
   if (isProxy(holder) || base.byValue.get(holder)?.owner === HOST) return [];
   if ((Array.isArray(holder) || isTypedArray(holder)) && holder.length > MOST_KEYS) return [];
-  const keys = isCell ? ["value"] : Object.keys(holder).slice(0, MOST_KEYS);
+  const keys = isCell(holder) ? ["value"] : Object.keys(holder).slice(0, MOST_KEYS);
   return keys.map((key) => ({ holder, key, value: valueIn(holder, key) }));
 }
 

@@ -7,10 +7,10 @@
 import { isProxy, isTypedArray } from "node:util/types";
 import { Shortcut } from "../contract/plan.js";
 import { withOriginalBuiltIns } from "../heap/base.js";
+import { isCell } from "../heap/kinds.js";
 import { isLazy } from "../lazy/draw.js";
 import { SIGNED } from "../lazy/tangles.js";
 import { factsOf, isUnknown, MOST_BITS, takes, unknown } from "../lazy/unknown.js";
-import { Cell } from "../machine/code.js";
 import { machine } from "../machine/machine.js";
 import { append, hasOwn, isArray, isInteger, isObject } from "../machine/primordials.js";
 import { noteCaveat } from "../source/caveats.js";
@@ -79,7 +79,7 @@ function generatorOf({ receiver, closure }: Call, known: KnownGenerator): object
   const captured = variablesOf(closure);
   for (let i = 0; i < captured.length; i++) {
     const cell = captured[i];
-    if (cell instanceof Cell && hasState(cell.value, known)) return cell.value;
+    if (isCell(cell) && hasState(cell.value, known)) return cell.value;
   }
   return hasState(receiver, known) ? receiver : undefined;
 }
@@ -114,11 +114,21 @@ const HELPERS: Readonly<Record<string, Role>> = {
     const captured = variablesOf(call.closure);
     for (let i = 0; i < captured.length; i++) {
       const cell = captured[i];
-      if (!(cell instanceof Cell) || !isLazy(cell.value)) continue;
+      if (!isCell(cell) || !isLazy(cell.value)) continue;
       writeSlot(cell, "value", ANY_DRAW);
       noteCaveat("collision", "The random names that a package keeps to itself were taken to differ from all others");
     }
     return call.forward();
+  },
+  /** Any hash will do for a table, which would otherwise branch on each bit. Concrete runs draw real ones. */
+  hashes(call) {
+    if (machine.loadsBase ? !takes(Shortcut.LoadingDraws) : !skipsOwnSeeding()) return call.forward();
+    machine.hasSeeds = true;
+    noteCaveat(
+      "engine",
+      "Objects got a fixed hash for a random one, so a hash table of them is seen in one order only",
+    );
+    return 0;
   },
   converts(call) {
     const seed = seedIn(call.values, true);

@@ -23,10 +23,10 @@ export interface KnownGenerator {
   /** Whether a seed is read as text, so that its fraction counts too. */
   readonly readsText?: boolean;
   /**
-   * The functions that draw a seed or an array of 16, convert one, stir one into the array that is given second, or
-   * make private names from a draw that they capture.
+   * The functions that draw a seed or an array of 16, convert one, stir one into the array that is given second,
+   * make private names from a draw that they capture, or draw a hash for an object.
    */
-  readonly helpers?: Readonly<Record<string, "draws" | "drawsWords" | "converts" | "stirs" | "names">>;
+  readonly helpers?: Readonly<Record<string, "draws" | "drawsWords" | "converts" | "stirs" | "names" | "hashes">>;
 }
 
 const SEEDRANDOM = { package: "seedrandom", readsText: true };
@@ -67,7 +67,13 @@ export const KNOWN_GENERATORS: readonly KnownGenerator[] = [
     seedsItself: true,
     outputs: { _next: "unsigned", number: "unit", integer: "below" },
   },
-  { package: "effect", word: "randomHashCache", state: [], outputs: {}, helpers: { number: "converts" } },
+  {
+    package: "effect",
+    word: "randomHashCache",
+    state: [],
+    outputs: {},
+    helpers: { number: "converts", random: "hashes" },
+  },
   {
     package: "mersenne-twister",
     word: "init_seed",

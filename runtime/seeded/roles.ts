@@ -1,7 +1,8 @@
 /** How a function of a generator gets a stand-in, and how that reads and writes the generator's state. */
+import { isCell } from "../heap/kinds.js";
 import { stored, writeKeyed, setCell } from "../language/writes.js";
 import { view } from "../lazy/bytes.js";
-import { Cell, Closure, type Code } from "../machine/code.js";
+import { type Cell, Closure, type Code } from "../machine/code.js";
 import { passThrough } from "../machine/frames.js";
 import { abandon, machine } from "../machine/machine.js";
 import {
@@ -72,11 +73,11 @@ export function variablesOf(closure: object): unknown[] {
 
 /** A captured variable, an element or an own property. No getter is called. */
 export function readSlot(holder: object, key: PropertyKey): unknown {
-  if (holder instanceof Cell) return holder.value;
+  if (isCell(holder)) return holder.value;
   return isView(holder) ? (view(holder) as never)[key] : getOwnPropertyDescriptor(holder, key)?.value;
 }
 
 export function writeSlot(holder: object, key: PropertyKey, value: unknown): void {
-  if (holder instanceof Cell) setCell(holder, value);
+  if (isCell(holder)) setCell(holder, value);
   else (writeKeyed(holder, key) as Record<PropertyKey, unknown>)[key] = stored(holder, key, value);
 }

@@ -40,8 +40,8 @@ export function forgetCaveats(): void {
 
 /** Runs `work`, and forgets the caveats that it adds. */
 export function forgetCaveatsOf(work: () => void): void {
-  const before = notedCaveats();
+  const before = [...noted];
   work();
   noted.clear();
-  for (const caveat of before) noted.set(caveat.kind, caveat);
+  for (const [key, caveat] of before) noted.set(key, caveat);
 }

@@ -6,7 +6,7 @@ import type { CompiledModule, Names } from "../../instrument/compiled.js";
 import type { Place } from "../../instrument/refusal.js";
 import type { Code } from "../machine/code.js";
 import { isChosen } from "../machine/frames.js";
-import { type Script, scriptOfSite, scripts } from "./places.js";
+import { type Script, scriptOfSite, scriptOfCode, scripts } from "./places.js";
 
 export interface SourceVariable extends Place {
   readonly name: string;
@@ -50,7 +50,7 @@ export function frameVariables(site: number): Variables {
 }
 
 export function capturedVariables(code: Code): Variables {
-  const script = scripts.findLast(({ firstCode }) => firstCode <= code.id);
+  const script = scriptOfCode(code);
   return tableOf(script)?.captures[code.id - script!.firstCode] ?? [];
 }
 

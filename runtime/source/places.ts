@@ -2,6 +2,7 @@
 import type { CompiledModule } from "../../instrument/compiled.js";
 import { type Place, Refusal } from "../../instrument/refusal.js";
 import { withOriginalBuiltIns } from "../heap/base.js";
+import type { Code } from "../machine/code.js";
 import { waitingSites } from "../machine/frames.js";
 import { abandon, fail, giveUp, machine } from "../machine/machine.js";
 import { NativeError, SafeMap, SafeWeakMap, uncurry } from "../machine/primordials.js";
@@ -43,6 +44,8 @@ function placeOfCall(call: NodeJS.CallSite): Place[] {
 
 export const scriptOfSite = (site: number): Script | undefined =>
   scripts.findLast(({ firstSite }) => firstSite <= site);
+
+export const scriptOfCode = ({ id }: Code): Script | undefined => scripts.findLast(({ firstCode }) => firstCode <= id);
 
 export function placeOfSite(site: number): Place[] {
   const script = scriptOfSite(site);
