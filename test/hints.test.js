@@ -151,7 +151,12 @@ const ROWS = [
     "return Math.floor(Math.random() * 2 ** 30) * 4 >= 2 ** 31",
     COIN,
   ],
-  [/Use Math\.floor/, "return parseInt(Math.random() * 2)", "return Math.floor(Math.random() * 2)", evenly([0, 1])],
+  [
+    /Use Math\.floor/,
+    "return parseInt(Math.random() * 2 - 1)",
+    "return Math.floor(Math.random() * 2 - 1)",
+    evenly([-1, 0]),
+  ],
   [
     /before the choice/,
     "const x = Math.random(); choose(2); return x < 0.5",

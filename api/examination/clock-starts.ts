@@ -6,6 +6,7 @@
 import { readings } from "../../runtime/async/clock.js";
 import type { ClockStart } from "../../runtime/contract/clock-start.js";
 import type { Place } from "../../instrument/refusal.js";
+import { machine } from "../../runtime/machine/machine.js";
 import { catchingRefusal } from "../../runtime/program/run.js";
 import { concretely } from "../../runtime/sample/load.js";
 import { withIdealGenerators } from "../../runtime/seeded/outputs.js";
@@ -69,7 +70,11 @@ export function tryOtherStarts(trial: ClockTrial, options: CommonOptions): Clock
   const { count, place, modulesBefore, start } = readings;
   if (count === 0 || options.now !== undefined) return undefined;
   const wasReadWhileLoading = modulesBefore < trial.baseModules;
-  const baselines = withIdealGenerators(() => concretely(() => baselinesOf(trial, wasReadWhileLoading)));
+  const baselinesBy = (runs: Runs): Baseline[] =>
+    withIdealGenerators(() => concretely(() => baselinesOf(trial, runs, wasReadWhileLoading)));
+  // A package that drew as it joined the base heap draws in each run once it is loaded again, which shifts all draws.
+  const reloaded = wasReadWhileLoading && machine.hasSeeds ? trial.reload(modulesBefore) : undefined;
+  const baselines = baselinesBy(reloaded ?? trial.newRuns());
   const finding: ClockFinding = {
     place,
     wasTried: false,
@@ -80,7 +85,7 @@ export function tryOtherStarts(trial: ClockTrial, options: CommonOptions): Clock
   };
   if (!baselines.some(({ mayDiffer }) => mayDiffer)) return finding;
 
-  const runs = wasReadWhileLoading ? trial.reload(modulesBefore) : trial.newRuns();
+  const runs = reloaded ?? (wasReadWhileLoading ? trial.reload(modulesBefore) : trial.newRuns());
   const startAt = (index: number): ClockStart => otherStart(start, index, trial.seed, options.hostClock !== undefined);
   return withIdealGenerators(() => concretely(() => comparePairs(trial, runs, baselines, startAt, finding)));
 }
@@ -93,15 +98,15 @@ interface Baseline {
 }
 
 /** Runs at the search's own start. */
-function baselinesOf({ queries, allowance, seed, newRuns }: ClockTrial, wasReadWhileLoading: boolean): Baseline[] {
-  const runs = newRuns();
+function baselinesOf({ queries, allowance, seed }: ClockTrial, runs: Runs, wasReadWhileLoading: boolean): Baseline[] {
   const baselines: Baseline[] = [];
-  allowance.repeat(TRIAL_MS, MOST_BASELINES, (index) => {
+  const started = processorTime();
+  allowance.repeat(wasReadWhileLoading ? LONG_TRIAL_MS : TRIAL_MS, MOST_BASELINES, (index) => {
     const stream = (): Stream => (index % 2 === 0 ? fairStream : skewedStream)(seed, index >> 1);
     const before = readings.count;
     const { signature } = runOnce(runs, queries, stream());
     if (signature) baselines.push({ stream, signature, mayDiffer: wasReadWhileLoading || readings.count > before });
-    return false;
+    return processorTime() > started + TRIAL_MS;
   });
   return baselines;
 }

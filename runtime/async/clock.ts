@@ -35,7 +35,11 @@ class Readings {
   place: Place | undefined = undefined;
   modulesBefore = Infinity;
 
-  constructor(public start: ClockStart) {}
+  start: ClockStart;
+
+  constructor(readonly firstStart: ClockStart) {
+    this.start = firstStart;
+  }
 }
 
 export let readings = new Readings(DEFAULT_CLOCK);
@@ -54,18 +58,22 @@ function startOf(which: keyof ClockStart): number {
 
 export const dateNow = (): unknown => add(startOf("date"), elapsed());
 
-/** Whether a value is the date at the start or now, as it is, as text, cut to 32 bits, or in seconds. */
-export function isClockReading(value: unknown): boolean {
-  if (readings.count === 0 || (typeof value !== "number" && typeof value !== "string")) return false;
-  const isFormOf = (date: number): boolean =>
-    value === date ||
-    value === `${date}` ||
-    value === (date | 0) ||
-    value === date >>> 0 ||
-    value === floor(date / 1000);
-  const { date } = readings.start;
-  return isFormOf(date) || (typeof clock.value === "number" && isFormOf(date + clock.value));
+/** Whether a value is a date as it is, as text, cut to 32 bits, or in seconds. */
+function isFormOf(date: number, value: unknown): boolean {
+  if (typeof value !== "number") return value === `${date}`;
+  return value === date || value === (date | 0) || value === date >>> 0 || value === floor(date / 1000);
 }
+
+/** Whether a value is a form of the date at the start or now. */
+export function isClockReading(value: unknown): boolean {
+  const { date } = readings.start;
+  if (readings.count === 0) return false;
+  return isFormOf(date, value) || (typeof clock.value === "number" && isFormOf(date + clock.value, value));
+}
+
+/** Whether another start is being tried, and shows that a value only looked like a reading at the first. */
+export const isMistakenForReading = (value: unknown): boolean =>
+  readings.start !== readings.firstStart && isFormOf(readings.firstStart.date, value) && !isClockReading(value);
 
 const NativeDate = Date;
 const { getTime } = Date.prototype;

@@ -13,6 +13,7 @@ import { Shortcut } from "../contract/plan.js";
 import { MAX_WIDTH } from "../../checker/model.js";
 import { EAGER_DELAYS } from "../contract/plan.js";
 import type { Extended } from "../exact/curves.js";
+import { DRAW_GAP } from "../exact/doubles.js";
 import { IDENTITY, Linear } from "../exact/linear.js";
 import { Rational, ZERO } from "../exact/rational.js";
 import { machine, restart } from "../machine/machine.js";
@@ -56,7 +57,21 @@ export function floorOf(draw: Draw): Real {
   if (steps.width > (machine.plan.kept ? 2 : MAX_WIDTH) || abs(steps.firstValue) >= 2 ** 52) return lazyFloorOf(draw);
   return steps.width >= (machine.plan.lazyFloorsFrom ?? Infinity)
     ? notePutOff(lazyFloorOf(draw))
-    : source.narrow(steps);
+    : narrowToFloor(source, draw);
+}
+
+/**
+ * Splits a variable by the floor of a linear function of it. A program that keeps taking bits off a draw, as
+ * `x = (x * 2) % 1` does, comes to steps that hold one value of `Math.random()` or none, and are no longer uniform.
+ */
+function narrowToFloor(variable: Variable, draw: Draw): number {
+  const steps = linearOf(draw).splitAtIntegers(variable.range);
+  if (steps.width > 1 && abs(linearOf(draw).approximateScale) * DRAW_GAP > 1 / 2)
+    leaveUnexplored(
+      "This depends on more bits than a draw from Math.random() has",
+      "Call Math.random() again for more bits, or simulate the program.",
+    );
+  return variable.narrow(steps);
 }
 
 /** Whether a value is a lazy integer of the size that this program gives to timers. */
@@ -291,8 +306,7 @@ function settleFloor(source: Operation): number {
   const inner = source.operands[0];
   const variable = evenVariableOf(inner);
   if (isFinite(high - low)) countCases(inner, high - low + 1);
-  if (variable && !variable.range.comb)
-    return min(max(variable.narrow(linearOf(inner).splitAtIntegers(variable.range)), low), high);
+  if (variable && !variable.range.comb) return min(max(narrowToFloor(variable, inner), low), high);
   // A binary search. It tracks `low` and `high` itself, since `floorBounds` may be loose and never close in.
   const value = new Draw(source, IDENTITY);
   if (!isFinite(low) && !isFinite(high)) {

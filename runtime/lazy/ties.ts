@@ -6,18 +6,23 @@
 import { diceWatch, Die, facesOf, fairDie, type Term, termOf } from "../dice/die.js";
 import { Shared, sharedList } from "../dice/shared.js";
 import { IDENTITY, Steps } from "../exact/linear.js";
-import type { Split } from "../exact/range.js";
+import { Pieces, type Range, type Split } from "../exact/range.js";
 import { Rational } from "../exact/rational.js";
 import { type Choice, machine, type Scheduler } from "../machine/machine.js";
 import { SafeWeakMap } from "../machine/primordials.js";
+import { UnsplitDraw } from "../source/places.js";
 import { onParts } from "./composite.js";
 import { type Draw, forEachVariable, linearOf, Operation, Operator, sourceOf, Tie, type Variable } from "./draw.js";
-import { evenVariableOf, settle } from "./integers.js";
+import { countOf, evenVariableOf, settle } from "./integers.js";
 
 /** A table may be as long as a list of words for passphrases. */
 export const MOST_FACES = 2 ** 13;
 
-/** Thrown inside an operation that takes more than the one split. */
+/** An operation that splits a variable more than once is slower to go through, so it must have fewer results. */
+export const FEW_FACES = 2 ** 7;
+const MOST_DECISIONS = 32;
+
+/** Thrown inside an operation that takes too many splits. */
 const NO_TABLE = Symbol("no table");
 
 const weightsOfSplits = new SafeWeakMap<Split, Shared<readonly bigint[]>>();
@@ -52,7 +57,9 @@ function attempt(variable: Variable, work: () => unknown, decide: Scheduler["dec
     const result = work();
     return typeof result === "number" ? result : undefined;
   } catch (error) {
-    if (error !== NO_TABLE) throw error;
+    // Only the runs that get to such a piece should be left unexplored.
+    if (machine.failure instanceof UnsplitDraw) Object.assign(machine, { failure: undefined, unwinding: false });
+    else if (error !== NO_TABLE) throw error;
     return undefined;
   } finally {
     machine.scheduler = scheduler;
@@ -65,19 +72,32 @@ function noDecision(): never {
   throw NO_TABLE;
 }
 
+/** Goes through all the ways in which `work` can split the variable. Each becomes a face. */
 function onNewDie(variable: Variable, work: () => unknown): Term<number> | undefined {
-  let split: Split | undefined;
   const values: number[] = [];
-  for (let piece = 0; piece < (split?.width ?? 1); piece++) {
-    let decisions = 0;
-    const value = attempt(variable, work, (choice: Choice) => {
-      split ??= choice as Split;
-      return decisions++ > 0 || choice.width > MOST_FACES ? noDecision() : piece;
-    });
-    if (value === undefined || !split) return undefined;
-    values.push(value);
+  const ranges: Range[] = [];
+  /** The decisions that lead to the next face. */
+  const path: { choice: Choice; piece: number }[] = [];
+  let first: Choice | undefined;
+  function workAndNote(): unknown {
+    const result = work();
+    ranges.push(variable.range);
+    return result;
   }
-  return termOf(tieToDie(variable, split!), values);
+  do {
+    let depth = 0;
+    const decide = (choice: Choice): number => {
+      first ??= choice;
+      const isTooMuch = depth > 0 && (variable.joint || depth >= MOST_DECISIONS || values.length > 2 * FEW_FACES);
+      if (isTooMuch || choice.width > MOST_FACES) noDecision();
+      return (path[depth++] ??= { choice, piece: 0 }).piece;
+    };
+    const value = attempt(variable, workAndNote, decide);
+    if (value === undefined || !first) return undefined;
+    values.push(value);
+    while (path.length > 0 && ++path.at(-1)!.piece === path.at(-1)!.choice.width) path.pop();
+  } while (path.length > 0);
+  return termOf(tieToDie(variable, values.length === first.width ? (first as Split) : new Pieces(ranges)), values);
 }
 
 function tieToDie(variable: Variable, split: Split): Die {
@@ -108,7 +128,7 @@ function onTiedDie(variable: Variable, tie: Tie, work: () => unknown): Term<numb
   }
 }
 
-/** What `work` makes of a draw, as a term, if it takes just one split of one variable and then gives a number. */
+/** What `work` makes of a draw, as a term, if it only splits one variable and then gives a number. */
 export function tabulate(draw: Draw, work: () => unknown): Term<number> | undefined {
   return onParts(() => {
     const variable = soleVariableOf(draw);
@@ -135,7 +155,10 @@ function floorWithin(draw: Draw): { variable: Variable; steps: Steps; isAll: boo
 export function termOfInteger(draw: Draw): Term<number> | undefined {
   return onParts(() => {
     const { variable, steps, isAll } = floorWithin(draw) ?? {};
-    if (!variable || !steps || steps.width < 2 || steps.width > MOST_FACES) return undefined;
+    if (!variable || !steps || steps.width < 2) return undefined;
+    // A wide integer may have been scaled down, as a word of 32 bits is to an index.
+    if (steps.width > MOST_FACES)
+      return variable.tie || countOf(draw) <= FEW_FACES ? tabulate(draw, () => settle(draw)) : undefined;
     if (!variable.tie) tieToDie(variable, steps);
     const { dice, split } = variable.tie!;
     if (!isAll || split.value !== steps || dice.length > 1) return tabulate(draw, () => settle(draw));

@@ -31,10 +31,10 @@ import { machine } from "../machine/machine.js";
 import { type AnyFunction, append, apply, call, is, isObject } from "../machine/primordials.js";
 import { standIns } from "../machine/stand-in-table.js";
 import { areTraced, compute, isTracer } from "../machine/tracers.js";
-import { leaveUnexplored } from "../source/places.js";
 import { numberFrom } from "../text/numbers.js";
 import { asNumber, typeOfComposite } from "../text/operands.js";
 import { compose, fromResults, isText, Numeral, unknownText } from "../text/parts.js";
+import { isDecimal, parseDraw, parseUnknown } from "./parse-int.js";
 import { unknownResult } from "./unknowns.js";
 
 const { abs, ceil, floor, max, min, round: nativeRound } = Math;
@@ -220,15 +220,8 @@ function installConversions(): void {
   standIns.set(parseInt, (text: unknown, radix: number) => {
     if (isText(text) && !isObject(radix)) return numberFrom(text, (plain) => parseInt(plain, radix), false);
     if (isPick(text) && !isObject(radix)) return onPicks(parseInt, [text, radix]);
-    if (!isDraw(text)) return parseInt(text as string, radix);
-    // Between these, a number is written without an exponent.
-    if ((radix === undefined || radix === 10) && !isLess(text, 1e-6) && isLess(text, 1e21))
-      return deferring(text, () => floorOf(text));
-    if (isDiscrete(text)) return parseInt(text as unknown as string, radix);
-    leaveUnexplored(
-      "parseInt() reads a draw as text, in which a tiny one such as 5e-7 starts with a 5",
-      "Use Math.floor() or Math.trunc().",
-    );
+    if (isUnknown(text) && isDecimal(radix)) return parseUnknown(text);
+    return isDraw(text) ? parseDraw(text, radix) : parseInt(text as string, radix);
   });
 }
 

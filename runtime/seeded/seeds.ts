@@ -6,7 +6,7 @@
  * origin of the state (lazy/unknown.ts) and gives the generator a new one. Nothing comes of a spent origin. Since the
  * old state is then garbage, the search meets its states again as it would with `Math.random`.
  */
-import { isClockReading } from "../async/clock.js";
+import { isClockReading, isMistakenForReading } from "../async/clock.js";
 import { Shortcut } from "../contract/plan.js";
 import { setCell } from "../language/writes.js";
 import { type Composite, onParts } from "../lazy/composite.js";
@@ -90,6 +90,12 @@ export function unknownDate(): Composite {
 export const clockSeed = (value: unknown): Seed | undefined =>
   takes(Shortcut.ClockSeeds) && isClockReading(value) ? CLOCK_SEED : undefined;
 
+/** A fixed seed may happen to be the date at which the clock starts. It is found out when another start is tried. */
+function checkedClockSeed(value: unknown): Seed | undefined {
+  if (isMistakenForReading(value)) giveUp(Shortcut.ClockSeeds);
+  return clockSeed(value);
+}
+
 function randomSeed(value: unknown, readsText: boolean): Seed | undefined {
   if (isText(value)) return readsText ? seedOfText(value) : undefined;
   if (!isDraw(value) && !isUnknown(value)) return undefined;
@@ -116,7 +122,7 @@ function seedAmong(
  * not, is left to the generator's own code.
  */
 export function seedIn(values: readonly unknown[], readsText = false): Seed | undefined {
-  const seed = seedAmong(values, (value) => randomSeed(value, readsText)) ?? seedAmong(values, clockSeed);
+  const seed = seedAmong(values, (value) => randomSeed(value, readsText)) ?? seedAmong(values, checkedClockSeed);
   machine.hasSeeds ||= seed !== undefined;
   return seed;
 }

@@ -2,6 +2,7 @@
 import { ask } from "../dice/asking.js";
 import {
   ANYTHING,
+  type Die,
   diceOf,
   facesOf,
   factsAround,
@@ -143,6 +144,23 @@ function chanceOfEquality(x: readonly Unit[], y: readonly Unit[]): number {
   return missing && isTerm(missing) ? chance * Math.min(1, missing.die.doubt / 4 / valuesOf(missing).length) : chance;
 }
 
+/**
+ * The same for texts that share dice, as `x + id` and `id + x` do. Read from the left, a place that brings in a new die
+ * agrees with at most the chance of that die's likeliest value.
+ */
+function chanceOfAgreeing(x: readonly Unit[], y: readonly Unit[]): number {
+  const seen = new Set<Die>();
+  const fresh: Term[] = [];
+  for (let at = 0; at < Math.min(x.length, y.length) && !(x[at] instanceof Blur || y[at] instanceof Blur); at++) {
+    const terms = [x[at], y[at]].filter(isTerm);
+    const isOneDie = terms.length === 2 && terms[0].die === terms[1].die;
+    const added = isOneDie ? undefined : terms.find(({ die }) => !seen.has(die));
+    if (added) fresh.push(added);
+    for (const { die } of terms) seen.add(die);
+  }
+  return chanceOfLikeliest(fresh);
+}
+
 function cannotBeEqual(x: readonly Unit[], y: readonly Unit[]): boolean {
   const [[xLeast, xMost], [yLeast, yMost]] = [x, y].map(lengthsOf);
   if (xLeast > yMost || yLeast > xMost) return true;
@@ -220,15 +238,19 @@ export function areEqualTexts(first: readonly Part[], second: readonly Part[]): 
     return byReading();
   const [x, y] = differingParts(unitsOf(leftPieces), unitsOf(rightPieces));
   if (cannotBeEqual(x, y)) return false;
-  const chance = Math.min(chanceOfEquality(x, y), chanceOfEquality(y, x));
+  const others = diceIn(y);
+  const sharesDice = [...diceIn(x)].some((die) => others.has(die));
+  const chance = Math.min(chanceOfEquality(x, y), chanceOfEquality(y, x), sharesDice ? chanceOfAgreeing(x, y) : 1);
   if (chance <= COLLISION) {
     noteCollision(chance);
     return false;
   }
   const [idealX, idealY] = [x, y].map(idealUnitsOf);
-  const areApart = ![...diceIn(x)].some((die) => diceIn(y).has(die));
-  if (idealX && idealX.length === idealY?.length && areApart) return areEqualUnits(idealX, idealY);
+  if (idealX && idealX.length === idealY?.length && !sharesDice) return areEqualUnits(idealX, idealY);
   if (plain >= 0 && [...x, ...y].some((unit) => unit instanceof Blur) && x.length + y.length < 1000) return byReading();
+  // Texts whose ends cannot be worked out mostly differ before those.
+  if ([...x, ...y].some((unit) => unit instanceof Blur && unit.likely.length < unit.most))
+    return orderOfTexts(x, y) === 0;
   return areEqualUnits(sureUnitsOf(x), sureUnitsOf(y));
 }
 

@@ -14,6 +14,7 @@ import { ONE } from "../exact/rational.js";
 import {
   type Draw,
   isDiscrete,
+  isDraw,
   linearOf,
   Operation,
   Operator,
@@ -48,20 +49,32 @@ const digitOf = (die: Die): Term<string> => termOf(die, DIGITS.slice(0, die.weig
 interface Source {
   readonly variable: Variable;
   readonly linear: Linear;
-  /** For `Math.random()` itself: how many digits after the point get a die. */
+  /** For `Math.random()` itself, or that plus 1: how many digits after the point get a die, and the one before it. */
   readonly fraction?: number;
+  readonly whole?: number;
 }
 
 export const isBareDraw = (draw: Draw): boolean =>
   sourceOf(draw) instanceof Variable && linearOf(draw).key === IDENTITY.key && roundingOf(draw) === EXACT;
 
+/** A common way to keep a tiny draw from having an exponent. The sum still has 52 bits after the point. */
+function isDrawPlusOne(draw: Draw): boolean {
+  const { operation, operands } = roundingOf(draw);
+  const isOneSum = operation === "+" && operands.some((each) => isDraw(each) && isBareDraw(each));
+  return (
+    sourceOf(draw) instanceof Variable &&
+    linearOf(draw).key === IDENTITY.plus(1).key &&
+    (roundingOf(draw) === EXACT || isOneSum)
+  );
+}
+
 function sourceOfDigits({ draw, radix }: Numeral): Source | undefined {
   const source = sourceOf(draw);
-  if (isBareDraw(draw)) {
+  if (isBareDraw(draw) || isDrawPlusOne(draw)) {
     const fraction = Math.ceil(51 / Math.log2(radix));
     let linear = IDENTITY;
     for (let digit = 0; digit < fraction; digit++) linear = linear.times(radix);
-    return { variable: source as Variable, linear, fraction };
+    return { variable: source as Variable, linear, fraction, whole: linearOf(draw).approximateOffset };
   }
   if (!(source instanceof Operation) || source.operator !== Operator.Floor) return undefined;
   const variable = evenVariableOf(source.operands[0]);
@@ -69,15 +82,17 @@ function sourceOfDigits({ draw, radix }: Numeral): Source | undefined {
   return { variable, linear: linearOf(source.operands[0]).plusExactly(linearOf(draw).offset) };
 }
 
-function splitFor({ variable, linear }: Source, radix: number): Tie["split"] {
+/** The digits of a draw and of that plus 1 end differently, so they get no dice in common. */
+function splitFor({ variable, linear, whole = 0 }: Source, radix: number): Tie["split"] {
   const range = variable.untiedRange;
-  return new Shared(linear.splitAtIntegers(range), () => `digits of ${linear.key} in base ${radix} on ${range.key}`);
+  const key = (): string => `digits of ${whole} + ${linear.key} in base ${radix} on ${range.key}`;
+  return new Shared(linear.splitAtIntegers(range), key);
 }
 
-function piecesFrom(dice: readonly Die[], { fraction }: Source, { radix, places }: Numeral): Piece[] {
+function piecesFrom(dice: readonly Die[], { fraction, whole }: Source, { radix, places }: Numeral): Piece[] {
   const digits: Piece[] = dice.map(digitOf);
   // A draw is a multiple of 2^-53, so it has at most 53 digits in an even base, and V8 stops well before 80 in any.
-  if (fraction) return ["0.", new Blur(DIGITS.slice(0, radix), 1, 80, digits as Term<string>[], dice[0])];
+  if (fraction) return [`${whole}.`, new Blur(DIGITS.slice(0, radix), 1, 80, digits as Term<string>[], dice[0])];
   if (places === 0) return digits;
   const padded = [...Array<string>(Math.max(0, places + 1 - digits.length)).fill("0"), ...digits];
   return [...padded.slice(0, -places), ".", ...padded.slice(-places)];
@@ -122,20 +137,21 @@ function tieDigits(source: Source, radix: number, length: number, low: number, h
 }
 
 function expandFraction(source: Source, numeral: Numeral): Piece[] | undefined {
-  const { variable, fraction } = source;
+  const { variable, fraction, whole } = source;
+  const mayHaveExponent = numeral.radix === 10 && whole === 0;
   const { radix } = numeral;
   const isWhole = (from: number): boolean => {
     const { approximateEnds, comb } = variable.range;
     return !comb && approximateEnds[0] === from && approximateEnds[1] === 1;
   };
-  if (radix === 10 && (isWhole(0) || isWhole(SMALL)) && isBelow(numeral.draw, SMALL)) return undefined;
-  if (!isWhole(radix === 10 ? SMALL : 0)) return undefined;
+  if (mayHaveExponent && (isWhole(0) || isWhole(SMALL)) && isBelow(numeral.draw, SMALL)) return undefined;
+  if (!isWhole(mayHaveExponent ? SMALL : 0)) return undefined;
   const dice = Array.from({ length: fraction! }, () => fairDie(radix, variable.epoch));
   dice.forEach((die, index) => {
     const doubt = radix ** (index + 1) * 2 ** -50;
     die.doubt = doubt > SLIVER ? doubt : 0;
   });
-  if (radix === 10) {
+  if (mayHaveExponent) {
     const first = dice.slice(0, 6);
     const fact = new Fact(sharedQuestion(between("000001", "999999")), first.map(digitOf), 1);
     for (const die of first) die.facts.push(fact);

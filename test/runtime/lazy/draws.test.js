@@ -107,7 +107,8 @@ for (const [expression, cause] of [
   ["Symbol(r)", /all of its digits/],
   ["new WeakSet().has(r)", /all of its digits/],
   ["new (function () { return r; })()", /result of a constructor/],
-  ["parseInt(r * 10)", /5e-7/],
+  ["parseInt(r * 10 - 5)", /5e-7/],
+  ["r < 2 ** -50 && Array.from({ length: 60 }, () => (r = (r * 2) % 1))[59] > 0.5", /more bits than a draw/],
   ["Math.sqrt(r) === r ** 0.25", /Rounding decides/],
   ["[][Math.floor(r * 2 ** 40)]", /every digit of a draw/],
 ]) {

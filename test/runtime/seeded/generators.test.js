@@ -110,8 +110,10 @@ test("a seed with few values, and a fixed clock, run the real generator", async 
 });
 
 test("a fixed seed that equals the start of the clock is found out at another start", async (t) => {
-  const report = await check(program("Date.now(); return new Twister(Date.UTC(2024, 0)).random()"));
-  t.true(report.caveats.some(({ kind }) => kind === "clock"));
+  const files = program("Date.now(); return new Twister(Date.UTC(2024, 0)).random()");
+  const report = await check(files);
+  t.like(report.outcomes, [{ value: new (twisterIn(files))(Date.UTC(2024, 0)).random() }]);
+  t.deepEqual(kindsOf(report), ["no-draw"]);
 });
 
 test("core-js's private names cost no split, and the report says what is assumed of them", async (t) => {
@@ -122,6 +124,17 @@ test("core-js's private names cost no split, and the report says what is assumed
   });
   assertDistribution(t, report, COIN);
   t.deepEqual(kindsOf(report), ["collision"]);
+});
+
+test("effect's hash tables cost no split, and a reading of the clock as it loads changes nothing", async (t) => {
+  const report = await check({
+    "main.mjs": `import { bucketOf } from "effect"; export default () => bucketOf({}) < 32 && Math.random() < 0.5;`,
+    "node_modules/effect/index.js": `const randomHashCache = new WeakMap(), seed = Math.random(), origin = Date.now();
+      const random = (self) => randomHashCache.get(self) ?? randomHashCache.set(self, (Math.random() * 2 ** 53) | 0).get(self);
+      exports.bucketOf = (self) => [random(self) >>> 27].indexOf(0);`,
+  });
+  assertDistribution(t, report, COIN);
+  t.deepEqual(kindsOf(report), ["engine"]);
 });
 
 const REPEATS = {

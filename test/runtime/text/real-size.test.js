@@ -38,6 +38,13 @@ const CHANCES = {
   "(Math.random() * 100).toFixed(2).endsWith('.00')": 1 / 100,
   "Math.random().toFixed(6) === '1.000000'": 5e-7,
   "/^[a-z]/.test(digits(36))": 26 / 36,
+  "/^[a-z0-9]*$/.test((Math.random() + 1).toString(36).substring(7))": 1,
+  "((x, id) => x + id !== id + x)(text(21), text(21))": 1,
+  "((x, id) => x + id === id + x)(text(2, 'abc'), text(4, 'abc'))": 3 ** -4,
+  // Below 1e-6, a ninth of the numbers begin with each digit.
+  "parseInt(Math.random() * 4) === 7": 1e-6 / 4 / 9,
+  "[...crypto.getRandomValues(new Uint32Array(12))].map((w) => 'abcdefghijklmnopqrst'[Math.floor(w / 2 ** 32 * 20)]).join('').includes('a')":
+    1 - 0.95 ** 12,
 };
 
 test("questions at real size have exact answers", async (t) => {
@@ -88,6 +95,8 @@ const NUMERALS = [
   "(Math.random() - 0.5).toFixed(0)",
   "Math.round(Math.random() * 1e5).toString(36).length",
   "(Math.random() + 1).toString(36).slice(2, 5).length",
+  "(Math.random() + 1).toString(36).substring(7) === (1 + Math.random()).toString(36).substring(7)",
+  "((r) => r.toString(36).slice(2) === (r + 1).toString(36).slice(2))(Math.random())",
   "`${Math.random() * 1e-5}`.includes('e')",
   "Number((Math.random() * 10).toFixed(4)) < 2.5",
   "((1 + Math.random()) * 0x10000 | 0).toString(16).slice(1).length",
