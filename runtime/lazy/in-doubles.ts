@@ -4,8 +4,8 @@
  */
 import { isPowerOfTwo, powerOfTwoAbove } from "../exact/doubles.js";
 import { machine } from "../machine/machine.js";
-import { abs, apply, is, isFinite, max, min } from "../machine/primordials.js";
-import { isEqual, settled, tryLess } from "./arithmetic.js";
+import { abs, apply, is, isFinite, isSafeInteger, max, min } from "../machine/primordials.js";
+import { isEqual, isLess, settled, subtract, tryLess } from "./arithmetic.js";
 import { boundsOf, sizeOf, sizeOfTerms } from "./bounds.js";
 import { isCoarse, shareBeyond, shareWithin } from "./doubt.js";
 import {
@@ -55,9 +55,28 @@ export function inDoubles(operation: string, inReals: (...values: never[]) => Re
     if (needsSign(operation, operands, i) && isSignInDoubt(operands[i] as Draw))
       return withoutSign(operation, operands);
   if (!isBounded) return afterOverflow(operation, inReals, operands);
+  const multiple = operation === "%" ? multipleBelow(operands[0], operands[1]) : undefined;
+  if (multiple !== undefined) return inDoubles("-", subtract, [operands[0], multiple]);
   const result = apply(inReals, undefined, operands) as Real;
   if (!isContinuous(result) || result === operands[0]) return result;
   return rounded(result, operation, operands);
+}
+
+/** A remainder is worked out by comparisons if its quotient has at most this many values. */
+const FEW_QUOTIENTS = 16;
+
+/**
+ * What a remainder takes off a draw that rounding has made coarse, as in `(Date.now() + Math.random() * 16) % 16`.
+ * As a subtraction, the step can be undone in doubles.
+ */
+function multipleBelow(x: Real, divisor: Real): number | undefined {
+  if (typeof x === "number" || typeof divisor !== "number" || !isSafeInteger(divisor) || divisor <= 0) return undefined;
+  if (!(sourceOf(x) instanceof Variable) || !isCoarse(x) || !stepOf(x)) return undefined;
+  const { low, high } = endsOf(x);
+  if (!(low > 0 && high + divisor < 2 ** 53 && high - low <= FEW_QUOTIENTS * divisor)) return undefined;
+  let multiple = low - (low % divisor);
+  while (!isLess(x, multiple + divisor)) multiple += divisor;
+  return multiple;
 }
 
 /** The plain number that an operand is, if it has no effect on the draw beside it but to shift or scale it. */

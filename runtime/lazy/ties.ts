@@ -20,7 +20,8 @@ export const MOST_FACES = 2 ** 13;
 
 /** An operation that splits a variable more than once is slower to go through, so it must have fewer results. */
 export const FEW_FACES = 2 ** 7;
-const MOST_DECISIONS = 32;
+/** The product of the widths of its splits. That shows on the first way through that there are too many. */
+const MOST_CASES = 4 * FEW_FACES;
 
 /** Thrown inside an operation that takes too many splits. */
 const NO_TABLE = Symbol("no table");
@@ -85,11 +86,11 @@ function onNewDie(variable: Variable, work: () => unknown): Term<number> | undef
     return result;
   }
   do {
-    let depth = 0;
+    let [depth, cases] = [0, 1];
     const decide = (choice: Choice): number => {
       first ??= choice;
-      const isTooMuch = depth > 0 && (variable.joint || depth >= MOST_DECISIONS || values.length > 2 * FEW_FACES);
-      if (isTooMuch || choice.width > MOST_FACES) noDecision();
+      cases *= choice.width;
+      if (depth === 0 ? cases > MOST_FACES : cases > MOST_CASES || variable.joint) noDecision();
       return (path[depth++] ??= { choice, piece: 0 }).piece;
     };
     const value = attempt(variable, workAndNote, decide);

@@ -1,15 +1,19 @@
 /** `parseInt` of a lazy number. It reads the number as text, in which a tiny one such as 5e-7 starts with a 5. */
 import { DRAW_GAP } from "../exact/doubles.js";
+import type { Linear } from "../exact/linear.js";
+import { drawFrom, Pieces, Range, type Split } from "../exact/range.js";
+import { Rational } from "../exact/rational.js";
+import { withOriginalBuiltIns } from "../heap/base.js";
 import { isLess, settled, truncate } from "../lazy/arithmetic.js";
 import type { Composite } from "../lazy/composite.js";
-import { type Draw, isDiscrete, linearOf, type Real, sourceOf, Variable } from "../lazy/draw.js";
-import { countOf, settle } from "../lazy/integers.js";
+import { type Draw, isDiscrete, linearOf, type Real, type Variable } from "../lazy/draw.js";
+import { countOf, evenVariableOf, settle } from "../lazy/integers.js";
 import { deferring } from "../lazy/picks.js";
 import { derive } from "../lazy/tangles.js";
 import { FEW_FACES } from "../lazy/ties.js";
 import { ANY_NUMBER, factsOf } from "../lazy/unknown.js";
 import { machine } from "../machine/machine.js";
-import { floor, max, toNumber } from "../machine/primordials.js";
+import { floor, max } from "../machine/primordials.js";
 import { leaveUnexplored } from "../source/places.js";
 
 const { parseInt } = globalThis;
@@ -18,14 +22,27 @@ const { parseInt } = globalThis;
 const SMALL = 1e-6;
 const LARGE = 1e21;
 
-/** For a multiple of `Math.random()` that is below `SMALL`. */
-function firstDigit(draw: Draw): number {
-  if (isLess(draw, linearOf(draw).approximateScale * DRAW_GAP)) return 0;
-  let exponent = -7;
-  while (isLess(draw, toNumber(`1e${exponent}`))) exponent--;
-  let digit = 1;
-  while (digit < 9 && !isLess(draw, toNumber(`${digit + 1}e${exponent}`))) digit++;
-  return digit;
+/** Splits a range of `Math.random()` by the first digit of a multiple that is below `SMALL`. The least draw is 0. */
+function splitByFirstDigit({ low, high, comb }: Range, linear: Linear): Split {
+  const gap = Rational.of(DRAW_GAP);
+  const ranges: Range[] = [];
+  const digits: number[] = [];
+  let upper = high;
+  for (let step = 0; low.isBelow(upper); step++) {
+    const digit = gap.isBelow(upper) ? 9 - (step % 9) : 0;
+    const cut = drawFrom(linear.inverseAt(Rational.of(Number(`${digit}e-${7 + Math.floor(step / 9)}`))));
+    if (!cut.isBelow(upper)) continue;
+    ranges.push(new Range(cut.isBelow(low) ? low : cut, upper, comb));
+    digits.push(digit);
+    upper = cut;
+  }
+  return new Pieces(ranges, undefined, (at) => digits[at]);
+}
+
+function firstDigit(variable: Variable, linear: Linear): number {
+  const { range } = variable;
+  const split = (): Split => withOriginalBuiltIns(() => splitByFirstDigit(range, linear));
+  return variable.narrow(range.remember(`first digit of ${linear.key}`, split));
 }
 
 function inBaseTen(draw: Draw): Real {
@@ -37,9 +54,9 @@ function inBaseTen(draw: Draw): Real {
       ? settled(integer)
       : integer;
   }
-  const { offset, rises } = linearOf(draw);
-  const isMultiple = sourceOf(draw) instanceof Variable && offset.sign === 0 && rises;
-  return isSmall && isMultiple ? firstDigit(draw) : asText(draw, 10);
+  const source = evenVariableOf(draw);
+  const linear = linearOf(draw);
+  return isSmall && source && linear.offset.sign === 0 && linear.rises ? firstDigit(source, linear) : asText(draw, 10);
 }
 
 function asText(draw: Draw, radix: number): number {

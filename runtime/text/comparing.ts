@@ -128,6 +128,11 @@ const diceIn = (units: readonly Unit[]): Set<unknown> =>
     ),
   );
 
+function haveCommonDice(x: readonly Unit[], y: readonly Unit[]): boolean {
+  const others = diceIn(y);
+  return [...diceIn(x)].some((die) => others.has(die));
+}
+
 /** A bound on the chance that `x` equals `y`, from the dice that only `x` has. */
 function chanceOfEquality(x: readonly Unit[], y: readonly Unit[]): number {
   const start = likelyStart(x);
@@ -181,16 +186,29 @@ function idealUnitsOf(units: readonly Unit[]): Sure[] | undefined {
 
 const asTerm = (unit: Sure): Term<string> => (isTerm(unit) ? unit : termOf(fairDie(1), [unit]));
 
+type Pair = readonly [Sure, Sure];
+
+/**
+ * Pairs that are all equal just if the given ones are. Characters that must all agree come one after another, each
+ * paired with the next, so that an automaton need remember only one.
+ */
+function chained(pairs: readonly Pair[]): Pair[] {
+  let groups: Sure[][] = [];
+  for (const pair of pairs) {
+    const [one, other] = pair.map(
+      (unit) => groups.find((group) => group.some((each) => isSamePart(each, unit))) ?? [unit],
+    );
+    if (one !== other) groups = [...groups.filter((group) => group !== one && group !== other), [...one, ...other]];
+  }
+  return groups.flatMap((group) => group.slice(1).map((unit, at): Pair => [group[at], unit]));
+}
+
 function areEqualUnits(x: readonly Sure[], y: readonly Sure[]): boolean {
   if (x.length !== y.length) return false;
-  const places = [...x.keys()].filter((at) => !isSamePart(x[at], y[at]));
-  return (
-    places.length === 0 ||
-    ask(
-      EQUALITY,
-      [x, y].flatMap((units) => places.map((at) => asTerm(units[at]))),
-    ) === 1
-  );
+  const differing = x.map((unit, at): Pair => [unit, y[at]]).filter(([one, other]) => !isSamePart(one, other));
+  const pairs = haveCommonDice(x, y) ? chained(differing) : differing;
+  const terms = [0, 1].flatMap((side) => pairs.map((pair) => asTerm(pair[side])));
+  return terms.length === 0 || ask(EQUALITY, terms) === 1;
 }
 
 /** For two numerals, if their digits need not be worked out. */
@@ -238,8 +256,7 @@ export function areEqualTexts(first: readonly Part[], second: readonly Part[]): 
     return byReading();
   const [x, y] = differingParts(unitsOf(leftPieces), unitsOf(rightPieces));
   if (cannotBeEqual(x, y)) return false;
-  const others = diceIn(y);
-  const sharesDice = [...diceIn(x)].some((die) => others.has(die));
+  const sharesDice = haveCommonDice(x, y);
   const chance = Math.min(chanceOfEquality(x, y), chanceOfEquality(y, x), sharesDice ? chanceOfAgreeing(x, y) : 1);
   if (chance <= COLLISION) {
     noteCollision(chance);

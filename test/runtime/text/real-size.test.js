@@ -40,7 +40,10 @@ const CHANCES = {
   "/^[a-z]/.test(digits(36))": 26 / 36,
   "/^[a-z0-9]*$/.test((Math.random() + 1).toString(36).substring(7))": 1,
   "((x, id) => x + id !== id + x)(text(21), text(21))": 1,
-  "((x, id) => x + id === id + x)(text(2, 'abc'), text(4, 'abc'))": 3 ** -4,
+  "((x, id) => x + id === id + x)(text(2), text(4))": 36 ** -4,
+  "((s) => s === [...s].reverse().join(''))(text(30, 'ab'))": 2 ** -15,
+  // The sum is rounded to a multiple of 2^-12, and so reaches 3 half a step early.
+  "(2 ** 40 + 5 + Math.random() * 2) % 4 >= 3": 2 ** -14,
   // Below 1e-6, a ninth of the numbers begin with each digit.
   "parseInt(Math.random() * 4) === 7": 1e-6 / 4 / 9,
   "[...crypto.getRandomValues(new Uint32Array(12))].map((w) => 'abcdefghijklmnopqrst'[Math.floor(w / 2 ** 32 * 20)]).join('').includes('a')":
