@@ -58,10 +58,11 @@ function startOf(which: keyof ClockStart): number {
 
 export const dateNow = (): unknown => add(startOf("date"), elapsed());
 
-/** Whether a value is a date as it is, as text, cut to 32 bits, or in seconds. */
+/** Whether a value is a date as it is, as text, cut to 32 bits, in seconds, or modulo the prime 2^31 - 1. */
 function isFormOf(date: number, value: unknown): boolean {
   if (typeof value !== "number") return value === `${date}`;
-  return value === date || value === (date | 0) || value === date >>> 0 || value === floor(date / 1000);
+  const isCut = value === (date | 0) || value === date >>> 0 || value === date % (2 ** 31 - 1);
+  return value === date || isCut || value === floor(date / 1000);
 }
 
 /** Whether a value is a form of the date at the start or now. */

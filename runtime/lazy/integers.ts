@@ -42,6 +42,8 @@ import { endsOf } from "./steps.js";
 
 /** No search could get through this many cases of one draw. */
 export const TOO_MANY_CASES = 2 ** 32;
+/** An unknown number is not worth working out by wide splits into this many. The advice then names its generator. */
+const TOO_MANY_TO_UNMIX = 2 ** 26;
 
 /** The variable of a draw whose floor steps up at even distances, as in the reals. */
 export function evenVariableOf(draw: Draw): Variable | undefined {
@@ -246,7 +248,9 @@ export function countOf(draw: Draw): number {
  */
 export function countCases(draw: Draw, cases: number): void {
   machine.splitsIntegers = true;
-  if ((firstVariableOf(draw).cases *= cases) >= TOO_MANY_CASES) refuseCases();
+  const all = (firstVariableOf(draw).cases *= cases);
+  if (all >= TOO_MANY_CASES) refuseCases();
+  if (all >= TOO_MANY_TO_UNMIX && cases > MAX_WIDTH) returnToMixing();
 }
 
 /** The variable that keeps the count of a draw's cases. */

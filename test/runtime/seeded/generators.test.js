@@ -169,6 +169,13 @@ test("the advice names the option that makes a generator of one's own ideal", as
   t.deepEqual(kindsOf(report), ["generator"]);
 });
 
+test("the advice also names a generator whose cases are just few enough to count", async (t) => {
+  const body = `let state = wide();
+    const next = () => (state = (state * 16807) % 2147483647) / 2147483647;
+    return next(), next() < 0.5`;
+  t.regex(assertUnsplit(t, await check(program(body), { estimate: false }), /too tangled/).hint, /--generator next/);
+});
+
 const OWN = {
   "a variable of the module": `let state = Math.floor(Math.random() * 2 ** 31) + 1;
     const step = () => ((state ^= state << 13), (state ^= state >>> 17), (state ^= state << 5));
@@ -198,7 +205,7 @@ test("a declared generator keeps a fixed seed, and a seed that is used twice", a
 
 test("check() takes the option too", async (t) => {
   function lucky() {
-    let state = Date.now();
+    let state = Date.now() % 2147483647;
     const next = () => (state = (state * 16807) % 2147483647) / 2147483647;
     return next() < 0.25 && next() < 0.5;
   }
