@@ -3,11 +3,11 @@ import type { Budget } from "../basics/budget.js";
 import { complementDown } from "../basics/rounding.js";
 import type { SolveOptions } from "../basics/types.js";
 import type { Graph } from "../graph/graph.js";
-import { solveBackward } from "./backward.js";
 import type { Distribution } from "./distribution.js";
 import { Effort, ifBudgetAllows } from "./effort.js";
 import { solveForward } from "./forward.js";
 import { collapseEndComponents, type Quotient } from "./quotient.js";
+import { solveBackward } from "./reachability.js";
 
 export interface Coverage {
   readonly progress: number;
@@ -84,7 +84,7 @@ export function coverageSoFar(graph: Graph, budget: Budget, options: SolveOption
       const effort = new Effort(budget, PRECISION, false, options);
       const quotient = collapseEndComponents(graph, effort);
       const groupOf = (leaf: number): number => (quotient.graph.isUnexplored(leaf) ? SINK : NO_RESULT);
-      const groups = { count: FIRST_RESULT, groupOf, only: SINK };
+      const groups = { count: FIRST_RESULT, groupOf, open: SINK };
       return measureCoverage(quotient, effort, () => solveForward(quotient, groups, effort));
     }) ?? NO_COVERAGE
   );

@@ -137,6 +137,17 @@ test("effect's hash tables cost no split, and a reading of the clock as it loads
   t.deepEqual(kindsOf(report), ["engine"]);
 });
 
+test("a package stays in the base heap if the bounds of its draw decide its test", async (t) => {
+  const report = await check(
+    {
+      "main.mjs": `import hashing from "salted"; export default () => hashing.salt && Math.random() < 0.5;`,
+      "node_modules/salted/index.js": `exports.salt = ((Math.random() * 0x100000) | 1) % 0x100000 || 7;`,
+    },
+    { maxStates: 20 },
+  );
+  assertDistribution(t, report, COIN);
+});
+
 const REPEATS = {
   "one seed": "const seed = wide(); return coin(new Twister(seed)) === coin(new Twister(seed))",
   "one seed, mixed twice": "const seed = wide(); return coin(new Twister(seed ^ 9)) === coin(new Twister(9 ^ seed))",
