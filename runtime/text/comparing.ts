@@ -2,6 +2,7 @@
 import { ask } from "../dice/asking.js";
 import {
   ANYTHING,
+  type Die,
   diceOf,
   facesOf,
   factsAround,
@@ -127,6 +128,11 @@ const diceIn = (units: readonly Unit[]): Set<unknown> =>
     ),
   );
 
+function haveCommonDice(x: readonly Unit[], y: readonly Unit[]): boolean {
+  const others = diceIn(y);
+  return [...diceIn(x)].some((die) => others.has(die));
+}
+
 /** A bound on the chance that `x` equals `y`, from the dice that only `x` has. */
 function chanceOfEquality(x: readonly Unit[], y: readonly Unit[]): number {
   const start = likelyStart(x);
@@ -141,6 +147,23 @@ function chanceOfEquality(x: readonly Unit[], y: readonly Unit[]): number {
   // To be as short as the other, its digits must also stop early.
   const missing = start.at(most);
   return missing && isTerm(missing) ? chance * Math.min(1, missing.die.doubt / 4 / valuesOf(missing).length) : chance;
+}
+
+/**
+ * The same for texts that share dice, as `x + id` and `id + x` do. Read from the left, a place that brings in a new die
+ * agrees with at most the chance of that die's likeliest value.
+ */
+function chanceOfAgreeing(x: readonly Unit[], y: readonly Unit[]): number {
+  const seen = new Set<Die>();
+  const fresh: Term[] = [];
+  for (let at = 0; at < Math.min(x.length, y.length) && !(x[at] instanceof Blur || y[at] instanceof Blur); at++) {
+    const terms = [x[at], y[at]].filter(isTerm);
+    const isOneDie = terms.length === 2 && terms[0].die === terms[1].die;
+    const added = isOneDie ? undefined : terms.find(({ die }) => !seen.has(die));
+    if (added) fresh.push(added);
+    for (const { die } of terms) seen.add(die);
+  }
+  return chanceOfLikeliest(fresh);
 }
 
 function cannotBeEqual(x: readonly Unit[], y: readonly Unit[]): boolean {
@@ -163,16 +186,29 @@ function idealUnitsOf(units: readonly Unit[]): Sure[] | undefined {
 
 const asTerm = (unit: Sure): Term<string> => (isTerm(unit) ? unit : termOf(fairDie(1), [unit]));
 
+type Pair = readonly [Sure, Sure];
+
+/**
+ * Pairs that are all equal just if the given ones are. Characters that must all agree come one after another, each
+ * paired with the next, so that an automaton need remember only one.
+ */
+function chained(pairs: readonly Pair[]): Pair[] {
+  let groups: Sure[][] = [];
+  for (const pair of pairs) {
+    const [one, other] = pair.map(
+      (unit) => groups.find((group) => group.some((each) => isSamePart(each, unit))) ?? [unit],
+    );
+    if (one !== other) groups = [...groups.filter((group) => group !== one && group !== other), [...one, ...other]];
+  }
+  return groups.flatMap((group) => group.slice(1).map((unit, at): Pair => [group[at], unit]));
+}
+
 function areEqualUnits(x: readonly Sure[], y: readonly Sure[]): boolean {
   if (x.length !== y.length) return false;
-  const places = [...x.keys()].filter((at) => !isSamePart(x[at], y[at]));
-  return (
-    places.length === 0 ||
-    ask(
-      EQUALITY,
-      [x, y].flatMap((units) => places.map((at) => asTerm(units[at]))),
-    ) === 1
-  );
+  const differing = x.map((unit, at): Pair => [unit, y[at]]).filter(([one, other]) => !isSamePart(one, other));
+  const pairs = haveCommonDice(x, y) ? chained(differing) : differing;
+  const terms = [0, 1].flatMap((side) => pairs.map((pair) => asTerm(pair[side])));
+  return terms.length === 0 || ask(EQUALITY, terms) === 1;
 }
 
 /** For two numerals, if their digits need not be worked out. */
@@ -220,15 +256,18 @@ export function areEqualTexts(first: readonly Part[], second: readonly Part[]): 
     return byReading();
   const [x, y] = differingParts(unitsOf(leftPieces), unitsOf(rightPieces));
   if (cannotBeEqual(x, y)) return false;
-  const chance = Math.min(chanceOfEquality(x, y), chanceOfEquality(y, x));
+  const sharesDice = haveCommonDice(x, y);
+  const chance = Math.min(chanceOfEquality(x, y), chanceOfEquality(y, x), sharesDice ? chanceOfAgreeing(x, y) : 1);
   if (chance <= COLLISION) {
     noteCollision(chance);
     return false;
   }
   const [idealX, idealY] = [x, y].map(idealUnitsOf);
-  const areApart = ![...diceIn(x)].some((die) => diceIn(y).has(die));
-  if (idealX && idealX.length === idealY?.length && areApart) return areEqualUnits(idealX, idealY);
+  if (idealX && idealX.length === idealY?.length && !sharesDice) return areEqualUnits(idealX, idealY);
   if (plain >= 0 && [...x, ...y].some((unit) => unit instanceof Blur) && x.length + y.length < 1000) return byReading();
+  // Texts whose ends cannot be worked out mostly differ before those.
+  if ([...x, ...y].some((unit) => unit instanceof Blur && unit.likely.length < unit.most))
+    return orderOfTexts(x, y) === 0;
   return areEqualUnits(sureUnitsOf(x), sureUnitsOf(y));
 }
 
