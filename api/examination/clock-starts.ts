@@ -98,7 +98,11 @@ export interface Baseline {
 }
 
 /** Runs at the search's own start. */
-export function baselinesOf({ queries, allowance, seed }: ClockTrial, runs: Runs, wasReadWhileLoading: boolean): Baseline[] {
+export function baselinesOf(
+  { queries, allowance, seed }: ClockTrial,
+  runs: Runs,
+  wasReadWhileLoading: boolean,
+): Baseline[] {
   const baselines: Baseline[] = [];
   const started = processorTime();
   allowance.repeat(wasReadWhileLoading ? LONG_TRIAL_MS : TRIAL_MS, MOST_BASELINES, (index) => {
