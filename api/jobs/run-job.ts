@@ -87,6 +87,7 @@ function firstPlanFor(options: RunOptions): Plan {
     ...DEFAULT_PLAN,
     snapshots: options.snapshots ?? true,
     rareEvents: rareEventsUnder(options),
+    sampledPackages: [],
     ...options.plan,
   };
 }

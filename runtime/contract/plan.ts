@@ -39,6 +39,8 @@ export interface Plan {
   readonly lazyPicks?: boolean | undefined;
   /** The short cuts that led to an unknown number at which the program then looked. */
   readonly without?: number | undefined;
+  /** The packages that get fixed numbers as they load. More are added at need, unless this is undefined. */
+  readonly sampledPackages?: readonly string[] | undefined;
   /** Set once a draw has been split into too many cases. `Shortcut.Bits` is then taken, whatever looks at it. */
   readonly mixesBits?: boolean | undefined;
   /**
@@ -80,6 +82,9 @@ export interface Plan {
 export const DEFAULT_PLAN: Plan = { snapshots: true, baseModules: Infinity, dropTailCalls: true };
 
 export const EAGER_DELAYS: Partial<Plan> = { eagerDelays: true, lazyFloorsFrom: undefined };
+
+/** Arrays forget their items, in the place of decks. The values to keep are added as the program asks about them. */
+export const FORGETTING: Partial<Plan> = { lazyPicks: false, decks: false, overlooks: false, kept: [] };
 
 /** Thrown when the plan turns out not to fit the program. The check must begin again in a fresh thread. */
 export class Restart extends Error {

@@ -15,7 +15,14 @@ import { Unresolved } from "./unresolved.js";
  */
 export type Target =
   | { readonly builtIn: string }
-  | { readonly file: string; readonly suffix?: string; readonly text?: string; readonly assetQuery?: string };
+  | {
+      readonly file: string;
+      readonly suffix?: string;
+      readonly text?: string;
+      readonly assetQuery?: string;
+      /** Set if Node would not have found it. */
+      readonly isLenient?: boolean;
+    };
 
 /** The files that a path may stand for, best first. */
 export type Spellings = (path: string) => string[];
@@ -83,7 +90,10 @@ function atUrl(url: URL, search: Search, sources?: Spellings): Target {
   throw new Unresolved("ERR_UNSUPPORTED_DIR_IMPORT", `Directory import '${path}' is not supported`, url.href);
 }
 
-const hasExports = (manifest: Manifest | undefined): manifest is Manifest => manifest?.exports != null;
+/** Node 20 takes `"exports": false` for a map of nothing, and later versions overlook it. */
+const hasExports = (manifest: Manifest | undefined): manifest is Manifest =>
+  manifest?.exports != null &&
+  (parseInt(process.versions.node) < 22 || /^(string|object)$/.test(typeof manifest.exports));
 
 export function splitPackage(specifier: string): { name: string; subpath: string } {
   const [name] = /^(@[^/]*\/)?[^/]*/.exec(specifier)!;

@@ -1,7 +1,9 @@
 /** From stack frames and sites back to the source, and refusals that say where they arose. */
 import type { CompiledModule } from "../../instrument/compiled.js";
 import { type Place, Refusal } from "../../instrument/refusal.js";
+import { Shortcut } from "../contract/plan.js";
 import { withOriginalBuiltIns } from "../heap/base.js";
+import type { Code } from "../machine/code.js";
 import { waitingSites } from "../machine/frames.js";
 import { abandon, fail, giveUp, machine } from "../machine/machine.js";
 import { NativeError, SafeMap, SafeWeakMap, uncurry } from "../machine/primordials.js";
@@ -43,6 +45,8 @@ function placeOfCall(call: NodeJS.CallSite): Place[] {
 
 export const scriptOfSite = (site: number): Script | undefined =>
   scripts.findLast(({ firstSite }) => firstSite <= site);
+
+export const scriptOfCode = ({ id }: Code): Script | undefined => scripts.findLast(({ firstCode }) => firstCode <= id);
 
 export function placeOfSite(site: number): Place[] {
   const script = scriptOfSite(site);
@@ -100,6 +104,8 @@ export class UnsplitDraw extends Refusal {}
 export function leaveUnexplored(message: string, hint: string): never {
   if (machine.loadsBase) abandon();
   // Text does not record what it was made from, so this may be a look at any of that.
+  giveUp(machine.blurredShortcuts & ~Shortcut.LoadingDraws);
+  machine.onUnsplit?.();
   giveUp(machine.blurredShortcuts);
   fail(() => refusalAt(currentPlaces(), message, hint, UnsplitDraw));
 }

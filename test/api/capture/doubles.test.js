@@ -1,8 +1,11 @@
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
+import { createRequire } from "node:module";
 import { mock } from "node:test";
 import test from "ava";
 import { check, flip, randomInt, weighted } from "tsjpf";
 import { assertAlways, assertProbability, assertUniform } from "tsjpf/assert";
+import { folderWith } from "../../support/cli.js";
 
 /** The function makes no draw and may change what it captures, so Node runs it after the check has copied that. */
 async function agreesWithNode(t, subject) {
@@ -90,6 +93,25 @@ test.serial("private members are copied, and no constructor runs again", async (
   await refuses(t, () => savings.close(), /uses savings\.#closing, [^]*Await it/);
 });
 
+test.serial("an arrow function in a field keeps its instance", async (t) => {
+  class Counter {
+    count = 0;
+    #hidden = 10;
+    #bump = () => ++this.#hidden;
+    add = () => (this.count++, this.count);
+    both = () => [this.#bump(), this.add()];
+    constructor() {
+      this.read = () => this.count;
+    }
+  }
+  const [first, second] = [new Counter(), new (class extends Counter {})()];
+  first.both();
+  const [{ both }, spread] = [second, { ...first }];
+  await agreesWithNode(t, () => [first.both(), both(), spread.add(), spread.count, first.read(), second.read()]);
+  const clone = Object.assign(new Counter(), first);
+  await refuses(t, () => clone.add(), /uses this, [^]*make the instance inside/);
+});
+
 test.serial("proxies, settled promises and functions that replace themselves are copied", async (t) => {
   const doubling = new Proxy({ n: 2 }, { get: (target, key) => 2 * target[key] });
   const [ready, broken] = [Promise.resolve({ n: 1 }), Promise.reject(new Error("no"))];
@@ -137,6 +159,34 @@ test.serial("a stubbed fetch has Node's responses, headers and URLs", async (t) 
   await refuses(t, () => new Response("text").body, /stream is not available/);
   const request = new Request(url);
   await refuses(t, () => request.url, /uses request, [^]*Make it inside/);
+});
+
+test.serial("a spy may stand for fetch, and files may be read", async (t) => {
+  const file = new URL(import.meta.url);
+  const spy = mock.method(globalThis, "fetch", async () => new Response(await readFile(file)));
+  t.teardown(() => spy.mock.restore());
+  await agreesWithNode(t, async () => (await (await fetch("stub://service")).text()).length);
+});
+
+test.serial("a logger that only prints is silent, and one whose lines are collected is refused", async (t) => {
+  // All that tells a logger of pino's from any other object.
+  const pino = `module.exports = (stream) => Object.assign(new (require("events"))(), {
+    levels: { values: { warn: 40 } }, [Symbol("pino.stream")]: stream,
+    child() {}, warn() { stream.write("line"); } });`;
+  const make = createRequire(`${folderWith({ "node_modules/pino/index.js": pino })}/`)("pino");
+  const [printing, collecting] = [make(process.stdout), make({ write() {} })];
+  const logs = (logger) => {
+    while (flip()) logger.child({}).warn("again");
+  };
+  const { complete, caveats } = await check(logs, { args: [printing], maxStates: 50 });
+  t.like({ complete, caveats }, { complete: true, caveats: [{ kind: "engine" }] });
+  await refuses(t, () => logs(collecting), /uses collecting, /);
+});
+
+test.serial("reading a body has a caveat if other jobs run meanwhile", async (t) => {
+  const read = async (isRace) => Promise.race([new Response("read").text(), ...(isRace ? [read(false)] : [])]);
+  t.deepEqual((await check(async () => new Response(`${flip()}`).json())).caveats, []);
+  t.regex((await check(async () => (await read(true)) + flip())).caveats[0].message, /number of jobs in Node/);
 });
 
 test.serial("a mocked Math.random is not ignored in silence", async (t) => {
