@@ -105,7 +105,7 @@ test.serial("runs that do not end never pass on a sample", async (t) => {
 test.serial(
   "a draw that cannot be split has an estimate, and the flags turn it off or refuse a contradiction",
   async (t) => {
-    const file = entryOf({ "main.mjs": "export default () => String(Math.random() + 1).at(2) < '3';" });
+    const file = entryOf({ "main.mjs": "export default () => Math.fround(Math.random()) < 0.3;" });
     const flags = ["run", file, "--prob", "F {result}"];
     const { sampled, stoppedBy, properties } = await reportOf(t, 0, [...flags, "--confidence", "0.999"]);
     t.deepEqual([stoppedBy, sampled.confidence, holds(properties[0].estimate, 0.3)], ["draw", 0.999, true]);
