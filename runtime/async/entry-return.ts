@@ -39,6 +39,10 @@ const RECOVER: number = defineSite((error: unknown) =>
 
 const mayBeThenable = (value: unknown): boolean => isObject(value) && !isProxy(value) && "then" in value;
 
+/** Whether the run is over once the entry has returned this, since the event loop has nothing to do. */
+export const endsWith = (result: unknown): boolean =>
+  isIdle() && !mayBeThenable(result) && !hasListeners() && !ending.failure;
+
 /**
  * Resumes the waiting frames, and then runs the event loop if it has work. The loop has no frame until it starts, so it
  * adds nothing to the states of a synchronous program.
@@ -53,7 +57,7 @@ export function runToEnd(): unknown {
     return continueAt(RECOVER, error);
   }
   if (machine.unwinding || concluded) return result;
-  return isIdle() && !mayBeThenable(result) && !hasListeners() && !ending.failure ? result : continueAt(LOOP, result);
+  return endsWith(result) ? result : continueAt(LOOP, result);
 }
 
 function continueAt(site: number, value: unknown): unknown {

@@ -3,7 +3,7 @@
  * trace an ending only if both runs agree.
  */
 import { MAX_WIDTH, OBSERVED } from "../../checker/model.js";
-import { isIdle } from "../async/queues.js";
+import { endsWith } from "../async/entry-return.js";
 import { admitToTraces, forgetRecentCallee } from "../calls/stand-ins.js";
 import { Coin } from "../hooks/hooks.js";
 import { shelf } from "../language/inherited-elements.js";
@@ -133,7 +133,7 @@ export class Recorder {
     const end = execute(this.scheduler, () => pinned(resumeAll()));
     const returned = end === End.Returned;
     const result = returned ? machine.value : undefined;
-    if (returned ? isObject(result) || !isIdle() : end !== End.Suspended) return undefined;
+    if (returned ? isObject(result) || !endsWith(result) : end !== End.Suspended) return undefined;
     const template = returned ? undefined : this.template();
     const flags = returned || stepper.observed ? OBSERVED : 0;
     const rewards = new Float64Array(stepper.rewards.count);

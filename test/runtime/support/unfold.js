@@ -12,7 +12,7 @@ export async function unfold(options) {
 }
 
 if (!isMainThread) {
-  const { ENDED, RETURNED, Row } = await import("../../../dist/checker/model.js");
+  const { ENDED, RETURNED, Row, UNSPLIT } = await import("../../../dist/checker/model.js");
   const { loadProgram } = await import("../../../dist/runtime/index.js");
   const { DEFAULT_PLAN } = await import("../../../dist/runtime/contract/plan.js");
   const { file, traces, atoms = [], rewards = [], args = [] } = workerData;
@@ -31,7 +31,7 @@ if (!isMainThread) {
   for (const state of numbers.keys()) {
     const flags = model.flags(state);
     let line = `${flags} ${model.labels(state)} ${flags & RETURNED ? outcome(model.outcome(state)).text : ""}`;
-    if (!(flags & ENDED)) {
+    if (!(flags & (ENDED | UNSPLIT))) {
       model.expand(state, row);
       const targets = [...row.targets.subarray(0, row.width)];
       for (const target of targets) if (!numbers.has(target)) numbers.set(target, numbers.size);

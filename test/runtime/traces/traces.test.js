@@ -180,6 +180,19 @@ test("a walk that follows traces comes home with the chance that the closed form
   );
 });
 
+test.serial("no trace skips a listener that runs after the entry has returned", async (t) => {
+  await assertSameGraph(t, {
+    "exit.mjs": `
+      import { flip, randomInt } from "tsjpf";
+      let phase;
+      process.on("exit", () => { if (phase === "busy") throw new Error("left while busy"); });
+      export default function () {
+        phase = ["idle", "busy", "done"][randomInt(3)];
+        flip();
+      }`,
+  });
+});
+
 test.serial("no trace skips a test that a built-in makes as a getter", async (t) => {
   await assertSameGraph(t, {
     "getter.mjs": `
