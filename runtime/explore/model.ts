@@ -24,7 +24,6 @@ import { isLazy } from "../lazy/draw.js";
 import { reachableFrom } from "../lazy/exposure.js";
 import { halving } from "../lazy/halving.js";
 import { withOriginalBuiltIns } from "../heap/base.js";
-import { dead, readDead, wrongGuess } from "../heap/dead.js";
 import type { Instruction } from "../machine/instructions.js";
 import { Assumption, type Choice, machine } from "../machine/machine.js";
 import { registers } from "../machine/tracers.js";
@@ -413,7 +412,6 @@ export class ProgramModel implements Model {
 
   private addFinal(kind: number): number {
     const result = machine.value;
-    if (dead.any && kind === RETURNED && reachableFrom(result).includes(readDead)) throw wrongGuess();
     this.usesDraws ||= kind === RETURNED && reachableFrom(result).some(isLazy);
     const outcome = kind === RETURNED ? this.results.add(result) : 0;
     const labels = this.atoms.evaluate(kind === RETURNED, result, this.reach);

@@ -6,6 +6,7 @@
 import { isProxy } from "node:util/types";
 import { digest } from "../../instrument/digest.js";
 import { base, HOST, lastingEntryOf } from "../heap/base.js";
+import { readDead, wrongGuess } from "../heap/dead.js";
 import { ARRAY, CELL, isCell, kindOf, nativePrototypes, TYPED_ARRAY, weakEntries } from "../heap/kinds.js";
 import { privatesOf } from "../heap/privates.js";
 import { isDraw, isLazy } from "../lazy/draw.js";
@@ -138,6 +139,7 @@ export class Fingerprints {
       .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name))
       .map(({ key, name }) => {
         const { value, get, enumerable } = Object.getOwnPropertyDescriptor(object, key) as Record<string, unknown>;
+        if (get === readDead) throw wrongGuess();
         const isOutOfSight = isHidden || !enumerable;
         const content = get ? `get ${this.describe(get, true)}` : this.describe(value, isOutOfSight);
         return `${name}${enumerable ? ":" : "."}${content}`;

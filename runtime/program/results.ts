@@ -8,6 +8,7 @@ import type { Result } from "../contract/program.js";
 import { countOfDealt, describeDeal } from "../decks/descriptions.js";
 import { countOfForgotten, isForgotten } from "../decks/forgetting.js";
 import { base, withOriginalBuiltIns } from "../heap/base.js";
+import { dead, wrongGuess } from "../heap/dead.js";
 import { SURELY_DENSE } from "../heap/image.js";
 import { proxies } from "../heap/kinds.js";
 import { privatesOf } from "../heap/privates.js";
@@ -202,7 +203,7 @@ export class Results {
   }
 
   private addPattern({ value, key: shown, result }: NonNullable<typeof pattern>): number {
-    const key = shown + (this.fingerprints ??= new Fingerprints()).of(value);
+    const key = this.keyFor(value, shown);
     return this.ofObjects.get(key) ?? this.keep(this.ofObjects, key, result);
   }
 
@@ -212,8 +213,14 @@ export class Results {
     const json = toJson(value, true);
     if (json !== undefined)
       return this.ofObjects.get(json) ?? this.keep(this.ofObjects, json, { json: toJson(value, false) });
-    const key = `~${show(value, { ...IN_FULL, sorted: true })}${(this.fingerprints ??= new Fingerprints()).of(value)}`;
+    const key = this.keyFor(value, `~${show(value, { ...IN_FULL, sorted: true })}`);
     return this.ofObjects.get(key) ?? this.keep(this.ofObjects, key, describeResult(value));
+  }
+
+  /** The text shows a dead element as an accessor. The fingerprint looks out for those that the text hides. */
+  private keyFor(value: unknown, text: string): string {
+    if (dead.any && text.includes("[Getter/Setter]")) throw wrongGuess();
+    return text + (this.fingerprints ??= new Fingerprints()).of(value);
   }
 
   private keep<K>(index: Map<K, number>, key: K, kept: unknown): number {

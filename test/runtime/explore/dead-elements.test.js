@@ -66,3 +66,15 @@ for (const [title, use] of Object.entries(RARE_USES)) {
     );
   });
 }
+
+test("results that differ only in old elements that a closure holds stay apart", async (t) => {
+  const { outcomes } = await check({
+    "main.mjs": `const coin = () => Math.random() < 0.5;
+      export default function () {
+        const old = Array.from({ length: 6 }, coin);
+        const next = old.map((up) => coin() !== up);
+        return next.every((up) => up) && coin() && coin() ? { recall: () => old } : "some down";
+      }`,
+  });
+  t.is(outcomes.length, 2 ** 6 + 1);
+});
