@@ -154,8 +154,9 @@ const CALL_SITES = "The program sets Error.prepareStackTrace, and the call sites
 export function installed<T>(key: unknown, value: T): T {
   if (typeof value !== "function") return value;
   if (includes(CONVERTERS, key)) {
-    // The write barrier would not see the changes, so no module may be left in the base heap.
-    if (mutators.has(value) && machine.plan.baseModules > 0) restart({ baseModules: 0 });
+    // The write barrier would not see the changes, so none of the program's objects may be in the base heap.
+    if (mutators.has(value) && (machine.plan.baseModules > 0 || machine.plan.world !== "none"))
+      restart({ baseModules: 0, world: "none" });
     // These return a draw, or may, and do not pass through `returned`.
     if (mutators.has(value) || (value as unknown) === get(NativeMath, "random"))
       noteCaveat("engine", BUILT_IN_CONVERTER);

@@ -18,6 +18,7 @@ import {
   generatorPrototype,
 } from "../language/generators.js";
 import { shelf } from "../language/inherited-elements.js";
+import { write } from "../language/writes.js";
 import { ENTRIES } from "../lazy/hidden-keys.js";
 import { Cell, UNSET } from "../machine/code.js";
 import { inheritance, isArray, put } from "../machine/primordials.js";
@@ -55,7 +56,13 @@ import { refuse, traceErrors } from "../source/places.js";
 import { hasProxy, lazyKeys } from "../text/keys.js";
 
 /** The prelude's imports all come from here, whichever file it names. */
-const PRELUDE_IMPORTS: Record<string, unknown> = { ...intrinsics, inheritance, isArray, put };
+const PRELUDE_IMPORTS: Record<string, unknown> = {
+  ...intrinsics,
+  inheritance,
+  isArray,
+  // A list that is being filled may have joined the base heap (explore/world.ts).
+  put: (list: unknown[], index: number, item: unknown) => put(write(list), index, item),
+};
 
 /** For a stand-in of a captured program that takes another number of jobs than what it stands for. */
 function doubtOrder(message: string): void {

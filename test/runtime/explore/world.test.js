@@ -84,6 +84,33 @@ test("worlds of many shapes behave as in Node, though each run goes on changing 
   });
 });
 
+/** In each, the runtime or the engine changes the world, and not the program's own code. */
+const UNSEEN_WRITES = {
+  "a built-in that is a member's toJSON": `
+    const world = Array.from({ length: 100 }, () => ({ list: [1, 2] }));
+    for (const { list } of world) list.toJSON = list.pop;
+    if (coin()) JSON.stringify(world[1]);
+    coin();
+    return world[1].list.length === 2;`,
+  "map, while arrays inherit an element": `
+    Array.prototype[5000] = 0;
+    const world = new Array(200).fill(0).map((_, id) => ({ id, up: id > 197 && coin() }));
+    coin();
+    return world[198].up;`,
+};
+
+for (const [title, body] of Object.entries(UNSEEN_WRITES)) {
+  test(`no run sees how another changed a world through ${title}`, async (t) => {
+    const { outcomes } = await check({
+      "main.mjs": `const coin = () => Math.random() < 0.5; export default () => { ${body} };`,
+    });
+    t.deepEqual(
+      outcomes.map(({ probability }) => Number(probability.lower.toFixed(9))),
+      [0.5, 0.5],
+    );
+  });
+}
+
 test("a function of a shared world is one result, whichever copy it comes from", async (t) => {
   const { outcomes } = await check({
     "main.mjs": `export default () => {
