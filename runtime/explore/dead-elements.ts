@@ -26,6 +26,9 @@ import { Points } from "./points.js";
 const LEAST_DEAD = 3;
 /** How many trials an element must outlast. After a wrong guess it is more, and those beside a live one stay too. */
 const TRIALS = [24, 96];
+/** An array is read at random if more trials than this each find a new element of it alive. */
+const MOST_SURPRISES = 5;
+const RECENT_SHARE = 1 / 3;
 const MOST_GATES = 256;
 const MOST_POLLS = 256;
 /** A smaller search is not worth any trial. */
@@ -34,7 +37,7 @@ const LEAST_EXPANSIONS = 1024;
  * Trials are paid for in credit. Looking at a state costs one unit, and each expansion earns a share of one. A trial
  * that leaves suspects earns more than it cost, though only so often before anything has been forgotten.
  */
-const CREDIT = { atFirst: 1024, searching: 1 / 128, forgetting: 1 / 8, trial: 32, promise: 40, promises: 2048 };
+const CREDIT = { atFirst: 384, searching: 1 / 128, forgetting: 1 / 8, trial: 32, promise: 64, promises: 2048 };
 
 interface Suspect {
   readonly index: number;
@@ -48,6 +51,10 @@ interface SuspectList {
   readonly path: ListPath;
   readonly length: number;
   readonly elements: readonly Suspect[];
+  /** How many trials have found a suspect alive. */
+  readonly surprises: number;
+  /** The elements that every trial has found alive. Undefined until one has watched them. */
+  readonly ahead: readonly Suspect[] | undefined;
 }
 
 /** What is known about one point. */
@@ -88,15 +95,19 @@ export class DeadElements {
     this.encoder = new Encoder(this.writer, decoder);
   }
 
-  /** Called for each state that is expanded. Returns whether `study` should see a state. */
-  wantsSample(): boolean {
+  /**
+   * Called for each state that is expanded. Returns the state that `study` should see, if any. Mostly it is a very
+   * recent one, since the next ones to be saved will be like those.
+   */
+  sampleAmong(states: number): number | undefined {
     this.credit += this.isForgetting ? CREDIT.forgetting : CREDIT.searching;
-    return ++this.expansions > LEAST_EXPANSIONS && this.credit > 0;
+    if (++this.expansions <= LEAST_EXPANSIONS || this.credit <= 0) return undefined;
+    this.credit--;
+    return states - 1 - floor(this.witness.next() ** 4 * states * RECENT_SHARE);
   }
 
   /** Makes a trial from the state just decoded, if its point needs one. The caller rewinds. */
   study(): void {
-    this.credit--;
     const findings = this.points.at(() => ({ lists: undefined, trials: 0 }));
     if (!findings || findings.trials === this.trialsNeeded) return;
     this.credit -= CREDIT.trial;
@@ -129,6 +140,8 @@ export class DeadElements {
         path,
         length: list.length,
         elements: suspectsIn(list),
+        surprises: 0,
+        ahead: undefined,
       })),
     );
     if (found.length === 0) return [];
@@ -143,15 +156,15 @@ export class DeadElements {
   private survivorsOf(lists: readonly SuspectList[]): SuspectList[] | undefined {
     withOriginalBuiltIns(() => {
       const arrays = lists.map(({ path }) => writableListAt(path) ?? []);
-      lists.forEach(({ elements }, at) => elements.forEach((suspect) => watch(arrays[at], suspect)));
+      lists.forEach(({ elements, ahead = [] }, at) =>
+        [...elements, ...ahead].forEach((each) => watch(arrays[at], each)),
+      );
     });
     const hasEnded = this.runOn(lists);
     if (machine.mayBeIrregular) return [];
     if (!hasEnded) return undefined;
     return withOriginalBuiltIns(() =>
-      lists
-        .map((list) => ({ ...list, elements: list.elements.filter(({ isAlive }) => !isAlive) }))
-        .filter(({ elements }) => elements.length > 0),
+      lists.map(withoutLiving).filter(({ elements, surprises }) => elements.length > 0 && surprises <= MOST_SURPRISES),
     );
   }
 
@@ -179,9 +192,11 @@ export class DeadElements {
   private note(findings: Findings, lists: readonly SuspectList[]): void {
     findings.lists = lists;
     findings.trials = lists.length === 0 ? this.trialsNeeded : findings.trials + 1;
-    if (lists.length > 0 && (this.isForgetting || this.promisesLeft-- > 0)) this.credit += CREDIT.promise;
+    const isPromising = this.isForgetting ? lists.length > 0 : lists.some(isSwept) && this.promisesLeft-- > 0;
+    // It takes two watched trials to tell a round from reads at random.
+    if (isPromising) this.credit += findings.trials > 2 ? CREDIT.promise : CREDIT.trial;
     if (findings.trials < this.trialsNeeded) return;
-    this.isForgetting ||= lists.flatMap(({ elements }) => elements).filter(({ varies }) => varies).length >= LEAST_DEAD;
+    this.isForgetting ||= lists.some(isWorthForgetting);
     if (this.wrongGuesses > 0) findings.lists = lists.map(withoutMargin);
   }
 }
@@ -193,6 +208,22 @@ const suspectsIn = (list: readonly unknown[]): Suspect[] =>
     isAlive: false,
     varies: false,
   }));
+
+function withoutLiving(list: SuspectList): SuspectList {
+  const found = list.elements.filter(({ isAlive }) => isAlive);
+  return {
+    ...list,
+    elements: list.elements.filter(({ isAlive }) => !isAlive),
+    surprises: list.surprises + Math.sign(found.length),
+    ahead: list.ahead?.filter(({ isAlive }) => isAlive) ?? found,
+  };
+}
+
+/** Whether the point lies in the middle of a round over the array. */
+const isSwept = ({ ahead }: SuspectList): boolean => ahead === undefined || ahead.length > 1;
+
+const isWorthForgetting = (list: SuspectList): boolean =>
+  isSwept(list) && list.elements.length >= LEAST_DEAD && list.elements.filter(({ varies }) => varies).length > 1;
 
 /** A round often reads the neighbours of an element, in a ring, and perhaps only for some of its values. */
 function withoutMargin(list: SuspectList): SuspectList {
@@ -207,6 +238,6 @@ function watch(list: unknown[], suspect: Suspect): void {
     return value;
   }
   suspect.varies ||= value === DEAD || value !== suspect.firstValue;
-  if (!hasOwn(list, suspect.index)) suspect.isAlive = true;
-  else if (value !== DEAD) defineProperty(list, suspect.index, watchedElement(suspect.index, read));
+  suspect.isAlive = !hasOwn(list, suspect.index);
+  if (!suspect.isAlive && value !== DEAD) defineProperty(list, suspect.index, watchedElement(suspect.index, read));
 }

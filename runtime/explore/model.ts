@@ -68,7 +68,6 @@ export class ProgramModel implements Model {
   private readonly taskViews: TaskViews;
   private world: World | undefined = undefined;
   private deadElements: DeadElements | undefined = undefined;
-  private lastSample = NO_STATE;
 
   constructor(
     program: LoadedProgram,
@@ -102,12 +101,9 @@ export class ProgramModel implements Model {
     if (DeadElements.areAllowed) this.deadElements = new DeadElements(this.decoder);
   }
 
-  /** The newest state is the best sample, since the next ones to be saved will be like it. */
-  private offerNewest(deadElements: DeadElements): void {
-    const state = this.states.size - 1;
-    if (state === this.lastSample || !this.mayForget((this.flags(state) & OBSERVED) !== 0)) return;
-    this.lastSample = state;
-    if (this.restore(state) > 0 && !this.stepper.isDerived) deadElements.study();
+  private studyDeadElements(state: number): void {
+    if (!this.mayForget((this.flags(state) & OBSERVED) !== 0)) return;
+    if (this.restore(state) > 0 && !this.stepper.isDerived) this.deadElements!.study();
     rewind();
   }
 
@@ -151,7 +147,8 @@ export class ProgramModel implements Model {
 
   expand(state: number, row: Row): boolean {
     const { traces, deadElements } = this;
-    if (deadElements?.wantsSample()) this.offerNewest(deadElements);
+    const sample = deadElements?.sampleAmong(this.states.size);
+    if (sample !== undefined) this.studyDeadElements(sample);
     // A trace would lead to a state that has forgotten nothing.
     const isTraced = this.stored.open(state) && !deadElements?.isForgetting;
     this.unsplit.regainHope();

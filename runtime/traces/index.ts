@@ -39,7 +39,7 @@ const EARNED_BY_FOLLOWING = 4;
 /** The first credit comes early, since tracers make the engine throw away code that it has optimised. */
 const FIRST_CREDIT = { after: 1 << 9, units: 1 << 10 };
 /** A long search can afford to try again, and does so at this rate for each transition that is run. */
-const FURTHER_CREDIT = { after: 1 << 16, units: 1 / 16 };
+const FURTHER_CREDIT = { after: 1 << 18, units: 1 / 16 };
 /** All recordings together, which keeps the traces under about 60 MB. */
 const MOST_SPENT = 1 << 20;
 /** By this many followed traces, the search is likely to repay the time that more inlining takes to compile. */

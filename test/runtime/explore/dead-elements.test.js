@@ -24,7 +24,7 @@ test("Herman's ring takes 4abc/n rounds at worst, as McIver and Morgan show, in 
 });
 
 const ROUNDS = {
-  map: "cells = cells.map((up) => (up ? coin() && coin() : coin()));",
+  map: "cells = cells.map((up) => coin() !== up);",
   "for…of": "{ const next = []; for (const up of cells) next.push(coin() !== up); cells = next; }",
   "an object's list":
     "{ const ring = { cells }; cells = []; for (let i = 0; i < 7; i++) cells[i] = coin() !== ring.cells[i]; }",
@@ -32,17 +32,16 @@ const ROUNDS = {
 
 for (const [title, round] of Object.entries(ROUNDS)) {
   test(`the old elements of a round with ${title} are forgotten`, async (t) => {
-    const size = title === "map" ? 6 : 7;
     const states = await assertLikeNode(
       t,
       `const coin = () => Math.random() < 0.5;
       function main() {
-        let cells = Array.from({ length: ${size} }, coin);
+        let cells = Array.from({ length: 7 }, coin);
         ${round}
         return cells.filter((up) => up).length;
       }`,
     );
-    t.true(states < 4 ** size * 0.6, `${states} states`);
+    t.true(states < 4 ** 7 * 0.6, `${states} states`);
   });
 }
 
