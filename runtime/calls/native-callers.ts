@@ -4,10 +4,12 @@
  * code, and if so makes its result plain.
  */
 import { drawBytes } from "../lazy/bytes.js";
-import { concrete } from "../lazy/draw.js";
+import { concrete, isLazy } from "../lazy/draw.js";
+import { replaceLazyIn, settleIfDiscrete } from "../lazy/exposure.js";
 import { Closure, type Code } from "../machine/code.js";
 import { machine } from "../machine/machine.js";
 import { type AnyFunction, apply, isObject, isView, SafeWeakMap } from "../machine/primordials.js";
+import { dataAt } from "../text/operands.js";
 
 export const NO_DEPTH = -1;
 
@@ -30,6 +32,9 @@ export const returned = (value: unknown, code: Code): unknown =>
 function plainForNative(value: unknown, code: Code): unknown {
   if (typeof value !== "object" || getters.has(code)) return value;
   if (machine.lazyBytes && isView(value)) drawBytes(value);
+  // The engine tests the truth of `done` in what an iterator returns.
+  const done = isObject(value) && !isLazy(value) ? dataAt(value, "done") : undefined;
+  if (isLazy(done)) replaceLazyIn(value!, (lazy) => (lazy === done ? settleIfDiscrete(lazy) : lazy));
   return concrete(value, "what a valueOf, a toString or a toJSON returns to a built-in");
 }
 

@@ -111,7 +111,7 @@ export function readLazily(array: unknown, given: unknown): unknown {
 }
 
 /** A slot for each value. The cards of one deck keep theirs, and any other value is a new item of it. */
-export function slotsFor(values: readonly unknown[]): { deck: Deck; slots: number[] } {
+function slotsFor(values: readonly unknown[]): { deck: Deck; slots: number[] } {
   const cards = values
     .map(cardIn)
     .map((card) => (card && !card.values && isCurrent(card.deck, card) ? card : undefined));

@@ -14,7 +14,7 @@ import { termIn } from "../lazy/picks.js";
 import { Assumption, machine, restart } from "../machine/machine.js";
 import { isFree } from "./deck.js";
 
-export const stopOverlooking = (): never => restart({ overlooks: false, lazyPicks: undefined });
+const stopOverlooking = (): never => restart({ overlooks: false, lazyPicks: undefined });
 
 const exceptions = new WeakMap<Die, { readonly faces: readonly number[]; readonly isOnTrial: boolean }>();
 

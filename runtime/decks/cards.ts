@@ -116,7 +116,7 @@ export const READING = defineFamily<Reading>(
   open,
 );
 
-export const isCardLike = (value: unknown): value is Composite => CARD.is(value) || READING.is(value);
+const isCardLike = (value: unknown): value is Composite => CARD.is(value) || READING.is(value);
 
 const optionsOf = (value: Composite): Options =>
   CARD.is(value) ? optionsOfCard(cardFrom(CARD.partsOf(value))) : optionsOfReading(READING.partsOf(value)[0]);

@@ -117,7 +117,7 @@ function refill(map: Map<unknown, unknown>, image: readonly unknown[], start: nu
 
 export const MAP = kind<Map<unknown, unknown>>({ make: () => new NativeMap(), read: appendEntries, write: refill });
 
-export const SET = kind<Set<unknown>>({
+const SET = kind<Set<unknown>>({
   make: () => new NativeSet(),
   read: (set, image) => void sets.forEach(set, (value: unknown) => append(image, value)),
   write(set, image, start) {
@@ -295,7 +295,7 @@ export const isCell = (value: unknown): value is Cell =>
   typeof value === "object" && value !== null && !types.isProxy(value) && getPrototypeOf(value) === Cell.prototype;
 
 /** Objects that have come to hold more than their kind would show. */
-export const disguised = { any: false, objects: new SafeWeakMap<object, true>() };
+const disguised = { any: false, objects: new SafeWeakMap<object, true>() };
 
 /** From now on the object counts as opaque. */
 export function disguise(object: object): void {

@@ -104,10 +104,12 @@ export const iterate = (source: unknown): Cursor => iterateWith(source, methodOf
 
 /**
  * Passes on what the engine will spread. The program's own iterator spoils a recording, since the engine would take a
- * tracer in `done` for true. It would do the same with a pick, so where there may be any, the iteration is done here.
+ * tracer in `done` for true. It would do the same with a lazy integer, so where there may be any, the iteration is done
+ * here.
  */
 export function spreading(source: unknown): unknown {
-  const mayBeLazy = machine.plan.lazyPicks && isObject(source) && !isArray(source) && !isView(source);
+  const mayBeLazy =
+    (machine.plan.lazyPicks || machine.lazyIntegers) && isObject(source) && !isArray(source) && !isView(source);
   if (isText(source) || mayBeLazy) return takeRest(iterate(source));
   return recording.active && !shortcutFor(source, methodOf(source)) ? spoil() : view(source);
 }

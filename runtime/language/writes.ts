@@ -11,6 +11,7 @@ import { overwrite, storePick, storeUnknown } from "../lazy/bytes.js";
 import { mayBeObject, whole } from "../lazy/composite.js";
 import { convertible } from "../lazy/conversions.js";
 import { isDiscrete, isDraw, isLazy } from "../lazy/draw.js";
+import { settleIfDiscrete } from "../lazy/exposure.js";
 import { requireOwnKeys } from "../lazy/hidden-keys.js";
 import { settle } from "../lazy/integers.js";
 import { isPick } from "../lazy/picks.js";
@@ -144,6 +145,7 @@ function storedObject(object: unknown, key: unknown, value: object): unknown {
 export const CONVERTERS = ["valueOf", "toString", "toLocaleString", "toJSON", Symbol.toPrimitive];
 const includes = uncurry(Array.prototype.includes);
 const NativeMath = Math;
+const IS_SPREADABLE = Symbol.isConcatSpreadable;
 
 const BUILT_IN_CONVERTER =
   "A built-in function is installed as a valueOf, a toString or a toJSON. If it returns a draw, other built-ins take " +
@@ -152,7 +154,8 @@ const CALL_SITES = "The program sets Error.prepareStackTrace, and the call sites
 
 /** Passes on the value of a new property. Under a few keys, a function is one that the engine will call unasked. */
 export function installed<T>(key: unknown, value: T): T {
-  if (typeof value !== "function") return value;
+  // The engine tests the truth of this one.
+  if (typeof value !== "function") return key === IS_SPREADABLE ? (settleIfDiscrete(value) as T) : value;
   if (includes(CONVERTERS, key)) {
     // The write barrier would not see the changes, so none of the program's objects may be in the base heap.
     if (mutators.has(value) && (machine.plan.baseModules > 0 || machine.plan.world !== "none"))

@@ -140,7 +140,7 @@ function atCorners(native: Native, x: Bounds, y: Bounds, isInteger: boolean): Bo
 }
 
 /** The bounds after the conversion that a bit operator makes. */
-export function asWord({ low, high }: Bounds, word: Bounds): Bounds {
+function asWord({ low, high }: Bounds, word: Bounds): Bounds {
   const convert = (end: number): number => (word === SIGNED ? end | 0 : end >>> 0);
   if (low === high) return { low: convert(low), high: convert(low), isInteger: true };
   return low >= word.low && high <= word.high ? { low: convert(low), high: convert(high), isInteger: true } : word;

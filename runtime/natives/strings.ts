@@ -234,7 +234,7 @@ export function onOneDie(native: AnyFunction, operands: readonly unknown[]): unk
   return results.some(isObject) ? UNSET : fromResults(die, results);
 }
 
-export function someLazy(receiver: unknown, values: readonly unknown[]): boolean {
+function someLazy(receiver: unknown, values: readonly unknown[]): boolean {
   let found = isLazy(receiver);
   for (let i = 0; i < values.length && !found; i++) found = isLazy(values[i]);
   return found;
@@ -244,7 +244,7 @@ const truncated = (value: unknown): unknown =>
   isDraw(value) ? picked(deferring(value, () => truncate(value))) : value;
 
 /** A method of strings on primitives and lazy values. */
-export function callOnText(
+function callOnText(
   name: string,
   native: AnyFunction,
   receiver: unknown,

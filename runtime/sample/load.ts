@@ -20,7 +20,7 @@ const CONCRETE = {
 export const SAMPLING_PLAN: Plan = { ...DEFAULT_PLAN, ...CONCRETE, without: Shortcut.LoadingDraws };
 
 /** Beside a search, a concrete run takes none of the short cuts that could make the whole check start again. */
-export const concretePlan = (plan: Plan): Plan => ({ ...plan, ...CONCRETE, readsClock: true, wholeChains: true });
+const concretePlan = (plan: Plan): Plan => ({ ...plan, ...CONCRETE, readsClock: true, wholeChains: true });
 
 export interface SampledProgram {
   readonly sampler: Sampler;

@@ -30,6 +30,9 @@ const USES = [
   "[parseInt(it), parseFloat(it), isNaN(it), (1).toFixed(it)]",
   "encodeURIComponent(it)",
   "JSON.stringify({ it })",
+  "new Set({ [Symbol.iterator]: (turn = 0) => ({ next: () => ({ done: turn++ > 0 || x }) }) }).size",
+  "[...{ [Symbol.iterator]: (turn = 0) => ({ next: () => ({ done: turn++ > 0 || x }) }) }].length",
+  "[].concat({ length: 1, 0: 1, [Symbol.isConcatSpreadable]: x })[0] === 1",
   "JSON.stringify({ it }, ['it'])",
   "JSON.stringify({ it }, (key, value) => value)",
 ];
